@@ -1,0 +1,34 @@
+"""`load_case`: from a bundled name or a file to a case."""
+
+import os
+from pathlib import Path
+
+from engine.formats.bundled import bundled_paths
+from engine.formats.case_json import from_document, parse_json
+from engine.formats.matpower import read_matpower
+from engine.model.case import Case
+from engine.model.errors import CaseError
+
+
+def load_case(source: str | os.PathLike[str]) -> Case:
+    """Load a bundled case by name, or a file by path. Raises `CaseError` for bad input."""
+    if not isinstance(source, str | os.PathLike):
+        raise CaseError(f"load_case needs a name or a path, not {type(source).__name__}")
+    bundled = bundled_paths()
+    path = bundled[source] if isinstance(source, str) and source in bundled else Path(source)
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        raise CaseError(
+            f"{source} is neither a file nor a bundled case ({', '.join(bundled)})"
+        ) from None
+    except (OSError, ValueError) as error:
+        raise CaseError(f"cannot read {source}: {getattr(error, 'strerror', error)}") from None
+    return read_case(content, path.name)
+
+
+def read_case(content: bytes, file_name: str) -> Case:
+    text = content.decode("utf-8-sig", errors="replace")
+    if text.lstrip().startswith("{"):
+        return from_document(parse_json(text))
+    return read_matpower(text, Path(file_name).stem)

@@ -1,0 +1,1 @@
+"""One power-flow method a file, and the registry of them."""

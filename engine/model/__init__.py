@@ -1,0 +1,1 @@
+"""Immutable cases, their validation, and edits."""

@@ -1,0 +1,1 @@
+"""Islands, admittance matrices and branch flows."""

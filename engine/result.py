@@ -1,0 +1,96 @@
+"""What `solve` returns."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.methods.method import Stop
+from engine.methods.registry import METHODS
+from engine.operating_point import OperatingPoint
+from engine.options import Options
+from engine.violations import Violation
+
+_REASONS = {
+    Stop.CONVERGED: "",
+    Stop.ITERATION_CAP: "The mismatch was still {mismatch:.2g} pu at the cap of {count}.",
+    Stop.DIVERGED: "The mismatch grew without bound within {count}.",
+    Stop.SINGULAR: "The method's matrix was singular after {count}.",
+    Stop.NO_SOURCE: "No slack bus has a generator in service, so nothing is energised.",
+    Stop.LIMITS_UNSETTLED: "Buses were still switching at their reactive limits after {count}.",
+}
+
+
+class Result:
+    """One power flow. Tables keep the case's order, and are built on first use.
+
+    When `converged` is False, `reason` says why, and every computed figure is NaN.
+    """
+
+    def __init__(
+        self, point: OperatingPoint, options: Options, history: Floats, stop: Stop, time_ms: float
+    ) -> None:
+        self._point, self._history, self._stop = point, history, stop
+        self.method = options.method
+        self.converged = bool(stop == Stop.CONVERGED)
+        self.iterations = len(history) - 1
+        self.solve_time_ms = time_ms
+
+    @property
+    def is_approximation(self) -> bool:
+        return METHODS[self.method].is_approximation
+
+    @cached_property
+    def mismatch_history(self) -> list[float]:
+        """The largest |ΔP| or |ΔQ| in per unit: at the start, then after each iteration."""
+        return list(self._history.tolist())
+
+    @cached_property
+    def reason(self) -> str:
+        count = f"{self.iterations:,} iteration{'' if self.iterations == 1 else 's'}"
+        return _REASONS[self._stop].format(mismatch=self._history[-1], count=count)
+
+    @cached_property
+    def loss_mw(self) -> float:
+        return self._point.loss_mw() if self.converged else math.nan
+
+    @cached_property
+    def unserved_mw(self) -> float:
+        """The load on buses that no slack reaches."""
+        return self._point.unserved_mw()
+
+    @cached_property
+    def buses(self) -> pd.DataFrame:
+        return self._table("buses")
+
+    @cached_property
+    def branches(self) -> pd.DataFrame:
+        return self._table("branches")
+
+    @cached_property
+    def generators(self) -> pd.DataFrame:
+        return self._table("generators")
+
+    @cached_property
+    def violations(self) -> pd.DataFrame:
+        found = self._point.violations(self.buses, self.branches, self.generators)
+        return pd.DataFrame(found, columns=list(Violation._fields))
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What a reader of the figures should know."""
+        return self._point.notes() if self.converged else []
+
+    def _table(self, name: str) -> pd.DataFrame:
+        with np.errstate(all="ignore"):
+            table: pd.DataFrame = getattr(self._point, name)()
+        if not self.converged:
+            table[table.select_dtypes("float").columns] = math.nan
+        return table
+
+    def __repr__(self) -> str:
+        if not self.converged:
+            return f"<Result {self.method}: not converged. {self.reason}>"
+        return f"<Result {self.method}: {self.iterations} iterations, {self.loss_mw:.6g} MW lost>"

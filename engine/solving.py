@@ -1,0 +1,76 @@
+"""`solve`: from a case and options to a result."""
+
+from functools import cache
+from time import perf_counter
+
+import numpy as np
+
+from engine.methods.method import Attempt, Controls, Stop
+from engine.methods.reactive_limits import iterate_within_limits
+from engine.methods.registry import METHODS
+from engine.methods.starts import STARTS
+from engine.model.case import Case
+from engine.model.errors import CaseError
+from engine.network.equations import equations_of
+from engine.network.prepared import DEAD, prepare
+from engine.operating_point import OperatingPoint
+from engine.options import Options
+from engine.result import Result
+
+
+def solve(
+    case: Case,
+    method: str = "nr",
+    start: str = "flat",
+    tolerance: float = 1e-8,
+    max_iterations: int | None = None,
+    q_limits: bool = False,
+    *,
+    acceleration: float = 1.0,
+) -> Result:
+    """Solve the power flow. Not converging is a result with a `reason`, not an exception.
+
+    `tolerance` bounds the largest |ΔP| or |ΔQ| in per unit. `max_iterations` defaults to the
+    method's own cap. `acceleration` is Gauss-Seidel's over-relaxation factor.
+    """
+    if not isinstance(case, Case):
+        raise CaseError(f"solve needs a case from load_case, not {type(case).__name__}")
+    options = Options(method, start, tolerance, max_iterations, q_limits, acceleration)
+    compile_method(method)
+    return _solve(case, options)
+
+
+@cache
+def compile_method(method: str) -> None:
+    """Compile a method's kernels, or load them from disk, so that no timed solve includes that."""
+    sample = Case(
+        buses={"bus": [1, 2], "type": ["slack", "pq"]},
+        generators={"bus": [1]},
+        loads={"bus": [2], "p_mw": [10]},
+        branches={"from_bus": [1], "to_bus": [2], "x_pu": [0.1]},
+    )
+    _solve(sample, Options(method, q_limits=True))
+
+
+def _solve(case: Case, options: Options) -> Result:
+    began = perf_counter()
+    method, network = METHODS[options.method], prepare(case)
+    equations = equations_of(case, network)
+    voltage = STARTS[options.start](case, network)
+    cap = options.max_iterations
+    controls = Controls(
+        float(options.tolerance),
+        method.default_max_iterations if cap is None else cap,
+        float(options.acceleration),
+    )
+    held = None
+    if network.kind.min() == DEAD:
+        attempt = Attempt(voltage, np.zeros(1), Stop.NO_SOURCE)
+    elif options.q_limits and not method.is_approximation:
+        attempt, held = iterate_within_limits(
+            method.iterate, network, equations, voltage, controls, cap
+        )
+    else:
+        attempt = method.iterate(network, equations, voltage, controls)
+    point = OperatingPoint(case, network, equations, attempt, held)
+    return Result(point, options, attempt.history, attempt.stop, 1e3 * (perf_counter() - began))
