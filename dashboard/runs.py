@@ -1,0 +1,60 @@
+"""A run is one scenario solved by one method; a comparison is all the runs of a study."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import pandas as pd
+
+from dashboard.study.model import Study
+from dashboard.units import Units
+from engine import Case, Result
+from engine.methods.method import Method
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A Result's figures without the network behind them: what the cache keeps."""
+
+    converged: bool
+    reason: str
+    iterations: int
+    mismatch_history: list[float]
+    solve_time_ms: float
+    loss_mw: float
+    unserved_mw: float
+    notes: list[str]
+    buses: pd.DataFrame
+    branches: pd.DataFrame
+    generators: pd.DataFrame
+    violations: pd.DataFrame
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        return cls(**{field.name: getattr(result, field.name) for field in fields(cls)})
+
+
+@dataclass(frozen=True)
+class Run:
+    label: str  # holds the user's own text
+    scenario_index: int
+    method_index: int
+    method: Method
+    case: Case  # with the scenario's edits, so it may have more rows than the base
+    outcome: Outcome
+    is_cached: bool
+
+
+@dataclass(frozen=True)
+class Comparison:
+    study: Study
+    base: Case
+    runs: tuple[Run, ...]  # scenario by scenario
+
+    @property
+    def units(self) -> Units:
+        return Units.of(self.base)
+
+    @property
+    def solved(self) -> list[Run]:
+        """The only runs whose voltages and flows may be shown."""
+        return [run for run in self.runs if run.outcome.converged]

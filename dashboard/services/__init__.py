@@ -1,0 +1,15 @@
+"""The only callers of the solvers, and the only code that touches the disk."""
+
+from dashboard.services.cache import ResultCache
+from dashboard.services.cases import Cases
+from dashboard.services.solver import Solver
+from dashboard.settings import Settings
+
+
+class Services:
+    """Shared by all visitors, so nothing in here belongs to one of them."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.cases = Cases()
+        self.cache = ResultCache(settings.private_folder("cache"))
+        self.solver = Solver(self.cases, self.cache)

@@ -1,0 +1,47 @@
+"""Settings, all read from the environment."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import platformdirs
+
+DEFAULT_PORT = 8050
+
+
+class SettingsError(Exception):
+    """A setting that cannot be used, in words for whoever starts the server."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    data_dir: Path
+    port: int = DEFAULT_PORT
+
+    @classmethod
+    def from_environment(cls) -> Self:
+        port = os.environ.get("PORT") or str(DEFAULT_PORT)
+        if not (port.isdecimal() and int(port) <= 65535):
+            raise SettingsError(f"PORT must be a number up to 65535, not {port!r}")
+        default_dir = platformdirs.user_data_path("gridlens", appauthor=False)
+        data_dir = Path(os.environ.get("GRIDLENS_DATA_DIR") or default_dir).expanduser().resolve()
+        return cls(data_dir, int(port))
+
+    def private_folder(self, name: str) -> Path:
+        """A folder in the data directory that only this user can enter.
+
+        The cache holds pickles, so whoever could write there could run code as this user.
+        """
+        folder = self.data_dir / name
+        try:
+            self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+            folder.mkdir(mode=0o700, exist_ok=True)
+            if hasattr(os, "geteuid") and folder.stat().st_uid != os.geteuid():
+                raise PermissionError(0, "it belongs to another user")
+            folder.chmod(0o700)
+        except OSError as error:
+            raise SettingsError(
+                f"cannot use {folder}: {error.strerror}. Set GRIDLENS_DATA_DIR to a folder of yours."
+            ) from None
+        return folder

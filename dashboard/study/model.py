@@ -1,0 +1,91 @@
+"""A study: a case, scenarios on it, and how to solve them. It lives in the visitor's browser."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from engine import CaseError
+from engine.model.edits import Edit, ScaleLoads
+from engine.model.errors import Problem
+from engine.options import Options
+
+MAX_ITERATIONS = 20_000
+MAX_EDITS = 50_000
+
+
+class Model(BaseModel):
+    """Immutable, and strict about what it takes, because it comes from a browser."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise CaseError(_problems(error)) from None
+
+    def changed(self, **fields: Any) -> Self:
+        return self.parse({**dict(self), **fields})
+
+    def to_data(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+
+class SolveOptions(Model):
+    tolerance: float = Field(1e-8, ge=1e-14, le=1)
+    max_iterations: int | None = Field(None, ge=1, le=MAX_ITERATIONS)
+    start: str = "flat"
+    q_limits: bool = False
+    acceleration: float = Field(1.0, gt=0, lt=2)
+
+
+class Scenario(Model):
+    name: str = "Base"
+    edits: tuple[Annotated[Edit, Field(discriminator="kind")], ...] = Field((), max_length=MAX_EDITS)
+
+    @property
+    def load_factor(self) -> float:
+        """What the edits that scale all loads come to."""
+        return math.prod(
+            edit.factor for edit in self.edits if isinstance(edit, ScaleLoads) and edit.rows is None
+        )
+
+
+class Study(Model):
+    case: str = "ieee30"
+    scenarios: tuple[Scenario, ...] = Field((Scenario(),), min_length=1, max_length=12)
+    active: int = Field(0, ge=0)  # the scenario in the editor
+    methods: tuple[str, ...] = Field(("nr", "fdxb"), min_length=1)
+    options: SolveOptions = SolveOptions()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.active >= len(self.scenarios):
+            raise ValueError("there is no such scenario")
+        if len(set(self.methods)) < len(self.methods):
+            raise ValueError("a method is listed twice")
+        for method in self.methods:
+            Options(method, **dict(self.options))
+        return self
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.scenarios[self.active]
+
+    def with_edits(self, edits: tuple[Edit, ...]) -> Self:
+        """The study with these edits in the active scenario."""
+        scenarios = list(self.scenarios)
+        scenarios[self.active] = self.scenario.changed(edits=edits)
+        return self.changed(scenarios=scenarios)
+
+
+def _problems(error: ValidationError) -> list[Problem]:
+    problems = []
+    for fault in error.errors():
+        parts = [part + 1 if isinstance(part, int) else part for part in fault["loc"]]
+        place = " ".join(map(str, parts)).replace("_", " ")
+        cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        problems.append(Problem(cause, place or None))
+    return problems

@@ -1,0 +1,1 @@
+"""A folder a view, each with `layout()`, `register(app, services)` and the ids it owns."""

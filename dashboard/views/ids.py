@@ -1,0 +1,6 @@
+"""The ids that every view may read. A view's own ids are in its folder."""
+
+STUDY = "study"  # dcc.Store: a Study, as data
+THEME = "theme"  # dcc.Store: "light" or "dark"
+TAB = "tab"  # dmc.Tabs: the view on show; the others compute nothing
+NOTICES = "notices"

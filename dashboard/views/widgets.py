@@ -1,0 +1,45 @@
+"""Small pieces that several views use."""
+
+import json
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+
+def icon(name: str) -> Component:
+    """One of the icons in assets/icons.css."""
+    return html.Span(className=f"icon icon-{name}", **attributes(aria_hidden="true"))
+
+
+def attributes(**values: str) -> dict[str, Any]:
+    """Keyword arguments for hyphenated HTML attributes, such as `aria_label`."""
+    return {name.replace("_", "-"): value for name, value in values.items()}
+
+
+def on_click(action_type: str, **fields: Any) -> dict[str, Any]:
+    """Attributes that make a click on an element send one of dashboard.study.actions."""
+    return attributes(data_action=json.dumps({"type": action_type, **fields}))
+
+
+def card(title: Any, *body: Any, controls: Any = None, className: str = "") -> Component:  # noqa: N803
+    head = html.Div([html.H2(title), controls], className="card-head")
+    return html.Section([head, *body], className=f"card {className}")
+
+
+def graph(graph_id: str, height_px: int) -> Component:
+    config: Any = {
+        "displaylogo": False,
+        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+        "toImageButtonOptions": {"filename": graph_id, "scale": 2},
+    }
+    blank = {"visible": False}
+    clear = "rgba(0,0,0,0)"
+    layout = {"xaxis": blank, "yaxis": blank, "paper_bgcolor": clear, "plot_bgcolor": clear}
+    figure = {"data": [], "layout": layout}
+    return dcc.Graph(graph_id, figure=figure, config=config, responsive=True, style={"height": height_px})
+
+
+def grid_options(**more: Any) -> dict[str, Any]:
+    """The look that all tables share; its colours come from assets/base.css."""
+    return {"rowHeight": 30, "headerHeight": 34, "animateRows": False, "suppressFieldDotNotation": True, **more}
