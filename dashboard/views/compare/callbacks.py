@@ -1,0 +1,167 @@
+"""From the study to what the Compare tab shows. Only the panel on show is computed."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State, ctx, dcc, no_update
+from dash.exceptions import PreventUpdate
+
+from dashboard.exports.csv_file import to_csv
+from dashboard.exports.tables import TABLES, result_table
+from dashboard.figures import admittance
+from dashboard.figures.convergence import convergence_figure
+from dashboard.figures.profiles import difference_figure, profile_figure
+from dashboard.figures.style import empty_figure, theme_named
+from dashboard.quantities import QUANTITIES, Quantity
+from dashboard.runs import Comparison
+from dashboard.services import Services
+from dashboard.study.model import Study
+from dashboard.verdict import Finding
+from dashboard.views.compare import grid, ids
+from dashboard.views.compare.summary import sentences, summary
+from dashboard.views.ids import STUDY, TAB, THEME
+from engine import CaseError
+
+Data = dict[str, Any]
+_SHOWN = [Input(STUDY, "data"), Input(TAB, "value"), Input(ids.VIEW, "value")]
+_THEME = Input(THEME, "data")
+
+
+def register(app: Dash, services: Services) -> None:
+    app.clientside_callback(
+        f"view => [...{list(ids.PANELS)}, 'differences'].map(name => name !== view)",
+        [Output(panel, "hidden") for panel in (*ids.PANELS.values(), ids.REFERENCE_CONTROL)],
+        Input(ids.VIEW, "value"),
+    )
+    for register_panel in (_overview, _differences, _tables, _admittance):
+        register_panel(app, services)
+
+
+def _compare(services: Services, data: Data) -> Comparison:
+    try:
+        return services.solver.compare(Study.parse(data))
+    except CaseError:
+        raise PreventUpdate from None  # the summary gives the reason
+
+
+def _require(tab: str, is_shown: bool) -> None:
+    if tab != ids.TAB_VALUE or not is_shown:
+        raise PreventUpdate
+
+
+def _quantity(column: str) -> Quantity:
+    if column not in QUANTITIES:
+        raise PreventUpdate
+    return QUANTITIES[column]
+
+
+def _overview(app: Dash, services: Services) -> None:
+    """The summary rides with the overview, so that an edit costs one request."""
+
+    @app.callback(
+        Output(ids.SUMMARY, "children"),
+        [Output(chart, "figure") for chart in (ids.CONVERGENCE, ids.VOLTAGES, ids.FLOWS)],
+        *_SHOWN,
+        _THEME,
+        Input(ids.VOLTAGE_QUANTITY, "value"),
+        Input(ids.FLOW_QUANTITY, "value"),
+    )
+    def show(data: Data, tab: str, view: str, scheme: str, voltage: str, flow: str) -> list[Any]:
+        causes = set(ctx.triggered_prop_ids.values())
+        _require(tab, view == "overview" or causes != {ids.VIEW})
+        theme = theme_named(scheme)
+        try:
+            comparison = services.solver.compare(Study.parse(data))
+        except CaseError as error:
+            findings = [Finding("This study cannot be solved.", "bad"), Finding(str(error))]
+            return [sentences(findings), *[empty_figure(theme, "Nothing was solved.")] * 3]
+        builders = {
+            ids.SUMMARY: lambda: summary(comparison, theme),
+            ids.VIEW: lambda: convergence_figure(comparison, theme),
+            ids.VOLTAGE_QUANTITY: lambda: profile_figure(comparison, _quantity(voltage), theme),
+            ids.FLOW_QUANTITY: lambda: profile_figure(comparison, _quantity(flow), theme),
+        }
+        stale = set(builders) if view == "overview" else {ids.SUMMARY}
+        if causes and causes <= {ids.VOLTAGE_QUANTITY, ids.FLOW_QUANTITY}:
+            stale = causes
+        return [build() if part in stale else no_update for part, build in builders.items()]
+
+
+def _differences(app: Dash, services: Services) -> None:
+    charts = (ids.MAGNITUDE_CHANGE, ids.ANGLE_CHANGE, ids.FLOW_CHANGE)
+
+    @app.callback(
+        Output(ids.REFERENCE, "data"),
+        Output(ids.REFERENCE, "value"),
+        [Output(chart, "figure") for chart in charts],
+        *_SHOWN,
+        _THEME,
+        Input(ids.REFERENCE, "value"),
+        Input(ids.FLOW_CHANGE_QUANTITY, "value"),
+    )
+    def show(data: Data, tab: str, view: str, scheme: str, key: str | None, flow: str) -> list[Any]:
+        _require(tab, view == "differences")
+        comparison, theme = _compare(services, data), theme_named(scheme)
+        runs = {f"{run.scenario_index} {run.method.key}": run for run in comparison.solved}
+        if key not in runs:
+            key = min(runs, key=lambda key: runs[key].method.is_approximation, default=None)
+        figures = [
+            difference_figure(comparison, _quantity(column), runs.get(key or ""), theme)
+            for column in ("vm_pu", "va_deg", flow)
+        ]
+        return [[{"value": key, "label": run.label} for key, run in runs.items()], key, *figures]
+
+
+def _tables(app: Dash, services: Services) -> None:
+    @app.callback(
+        Output(ids.TABLE, "columnDefs"),
+        Output(ids.TABLE, "rowData"),
+        Output(ids.TABLE_NOTE, "children"),
+        Output(ids.DOWNLOAD_BUTTON, "disabled"),
+        *_SHOWN,
+        Input(ids.TABLE_NAME, "value"),
+    )
+    def show(data: Data, tab: str, view: str, name: str) -> list[Any]:
+        _require(tab, view == "tables" and name in TABLES)
+        columns = result_table(_compare(services, data), name)
+        rows = grid.row_data(columns)
+        why_empty = f"There are no {name}." if columns else "No run converged."
+        return [grid.column_definitions(columns, name), rows, None if rows else why_empty, not rows]
+
+    @app.callback(
+        Output(ids.DOWNLOAD, "data"),
+        Input(ids.DOWNLOAD_BUTTON, "n_clicks"),
+        State(STUDY, "data"),
+        State(ids.TABLE_NAME, "value"),
+        prevent_initial_call=True,
+    )
+    def download(_clicks: int, data: Data, name: str) -> Any:
+        comparison = _compare(services, data)
+        if name not in TABLES or not comparison.solved:
+            raise PreventUpdate
+        content = to_csv(result_table(comparison, name))
+        return dcc.send_bytes(content, f"{comparison.study.case}-{name}.csv", "text/csv")
+
+
+def _admittance(app: Dash, services: Services) -> None:
+    @app.callback(
+        Output(ids.ADMITTANCE, "figure"),
+        Output(ids.ADMITTANCE_CAPTION, "children"),
+        Output(ids.ADMITTANCE_FRAME, "style"),
+        *_SHOWN,
+        _THEME,
+    )
+    def show(data: Data, tab: str, view: str, scheme: str) -> list[Any]:
+        _require(tab, view == "admittance")
+        try:
+            study = Study.parse(data)
+            case = services.cases.edited(study, study.scenario)
+        except CaseError:
+            raise PreventUpdate from None
+        matrix, size = admittance.admittance_matrix(case), len(case.buses)
+        caption = admittance.admittance_caption(matrix)
+        if len(study.scenarios) > 1:
+            caption = f"{study.scenario.name}: {caption}"
+        # On a phone the values scroll sideways instead of overlapping.
+        has_values = size <= admittance.MOST_BUSES_WITH_VALUES
+        frame = {"minWidth": (size + 1) * admittance.CELL_WIDTH_PX if has_values else 0}
+        return [admittance.admittance_figure(case, matrix, theme_named(scheme)), caption, frame]

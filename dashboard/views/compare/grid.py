@@ -1,0 +1,40 @@
+"""A result table in the form that AG Grid takes."""
+
+from itertools import groupby
+from typing import Any
+
+from dashboard.exports.tables import Column
+
+
+def column_definitions(columns: list[Column], table: str) -> list[dict[str, Any]]:
+    """A heading a quantity, with the runs side by side beneath it."""
+    has_runs = any(column.run for column in columns)
+    definitions = []
+    for heading, group in groupby(enumerate(columns), lambda pair: pair[1].heading):
+        members = list(group)
+        children = [_definition(column, index, table, has_runs) for index, column in members]
+        is_by_run = members[0][1].run is not None
+        definitions += [{"headerName": heading, "children": children}] if is_by_run else children
+    return definitions
+
+
+def row_data(columns: list[Column]) -> list[dict[str, Any]]:
+    fields = [f"c{index}" for index in range(len(columns))]
+    rows = zip(*(column.values for column in columns), strict=True)
+    return [dict(zip(fields, row, strict=True)) for row in rows]
+
+
+def _definition(column: Column, index: int, table: str, has_runs: bool) -> dict[str, Any]:
+    # The id keeps a sort through edits, and drops it when the column comes to mean another thing.
+    definition = {
+        "field": f"c{index}",
+        "colId": f"{table} {column.heading} {index}",
+        "headerName": column.run or column.heading,
+    }
+    if column.decimals is not None:
+        shown = f"params.value == null ? '–' : d3.format(',.{column.decimals}f')(params.value)"
+        number = {"type": "rightAligned", "valueFormatter": {"function": shown}}
+        return {**definition, **number, "flex": 1, "minWidth": 116}
+    if has_runs and column.heading != "Name":
+        return {**definition, "width": 72, "pinned": "left"}
+    return {**definition, "flex": 1, "minWidth": 140}

@@ -1,0 +1,31 @@
+"""The ids that the Compare tab owns."""
+
+TAB_VALUE = "compare"
+
+SUMMARY = "compare-summary"
+VERDICT = "compare-verdict"
+VIEW = "compare-view"
+PANELS = {name: f"compare-{name}" for name in ("overview", "differences", "tables", "admittance")}
+
+CONVERGENCE = "convergence"
+VOLTAGES = "voltages"
+VOLTAGE_QUANTITY = "voltage-quantity"
+FLOWS = "flows"
+FLOW_QUANTITY = "flow-quantity"
+
+REFERENCE = "reference-run"
+REFERENCE_CONTROL = "reference-control"
+MAGNITUDE_CHANGE = "magnitude-difference"
+ANGLE_CHANGE = "angle-difference"
+FLOW_CHANGE = "flow-difference"
+FLOW_CHANGE_QUANTITY = "flow-difference-quantity"
+
+TABLE_NAME = "result-table-name"
+TABLE = "result-table"
+TABLE_NOTE = "result-table-note"
+DOWNLOAD_BUTTON = "download-csv"
+DOWNLOAD = "result-download"
+
+ADMITTANCE = "admittance"
+ADMITTANCE_CAPTION = "admittance-caption"
+ADMITTANCE_FRAME = "admittance-frame"

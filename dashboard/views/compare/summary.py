@@ -1,0 +1,93 @@
+"""The verdict, and a row a run. The rows are also the key to every chart."""
+
+from collections import Counter
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.figures.style import Theme, run_style
+from dashboard.runs import Comparison, Run
+from dashboard.verdict import Finding, verdict
+from dashboard.views.compare import ids
+from dashboard.views.widgets import attributes
+
+_FIGURES = ("Losses", "Lowest V", "Worst loading", "Violations")
+_HEADINGS = ("Run", "Converged", "Iterations", "Time", *_FIGURES)
+
+
+def summary(comparison: Comparison, theme: Theme) -> list[Component]:
+    head = html.Thead(html.Tr([html.Th(heading) for heading in _HEADINGS]))
+    body = html.Tbody([_row(comparison, run, theme) for run in comparison.runs])
+    return [
+        sentences(verdict(comparison)),
+        html.Div(html.Table([head, body]), className="sideways"),
+    ]
+
+
+def sentences(findings: list[Finding]) -> Component:
+    headline, *rest = findings
+    parts: list[Any] = [html.Strong(f"{headline.text} ", className=headline.tone)]
+    for finding in rest:
+        text = f"{finding.text} "
+        is_alert = finding.tone in ("warn", "bad")
+        parts.append(html.Span(text, className=finding.tone) if is_alert else text)
+    return html.P(parts, id=ids.VERDICT, className="verdict", role="status")
+
+
+def _row(comparison: Comparison, run: Run, theme: Theme) -> Component:
+    outcome, look = run.outcome, run_style(comparison, run, theme)
+    colour: Any = {"--run": look.colour}
+    name = html.Td(run.label, className="run", style=colour, **attributes(data_glyph=look.glyph))
+    time = f"{outcome.solve_time_ms:,.{2 if outcome.solve_time_ms < 10 else 0}f} ms"
+    if not outcome.converged:
+        status = html.Td("No", className="bad")
+        figures = [html.Td(outcome.reason, colSpan=len(_FIGURES), className="reason")]
+    else:
+        is_rough = run.method.is_approximation
+        status = html.Td("Approximate") if is_rough else html.Td("Yes", className="good")
+        voltage = [html.Td("not modelled", className="muted")] * 2
+        if not is_rough:
+            voltage = [html.Td(comparison.units.power(outcome.loss_mw)), _lowest_voltage(run)]
+        figures = [*voltage, _worst_loading(run), _violations(run)]
+    iterations = html.Td("–" if run.method.is_approximation else f"{outcome.iterations:,}")
+    timing = _noted(time, "cached") if run.is_cached else html.Td(time)
+    return html.Tr([name, status, iterations, timing, *figures])
+
+
+def _noted(text: str, note: str, tone: str = "") -> Component:
+    return html.Td([text, html.Small(f" {note}")], className=tone)
+
+
+def _lowest_voltage(run: Run) -> Component:
+    buses = run.outcome.buses
+    row = int(buses["vm_pu"].argmin())
+    vm_pu = buses["vm_pu"].iat[row]
+    tone = "warn" if _is_violated(run, "buses", row) else ""
+    return _noted(f"{vm_pu:.4f} pu", f"bus {buses['bus'].iat[row]}", tone)
+
+
+def _worst_loading(run: Run) -> Component:
+    branches = run.outcome.branches
+    loading = branches["loading_percent"]
+    if loading.isna().all():
+        return html.Td("unrated", className="muted")
+    row = int(loading.argmax())
+    place = f"{branches['from_bus'].iat[row]}–{branches['to_bus'].iat[row]}"
+    tone = "warn" if _is_violated(run, "branches", row) else ""
+    return _noted(f"{loading.iat[row]:,.1f} %", place, tone)
+
+
+def _is_violated(run: Run, table: str, position: int) -> bool:
+    found = run.outcome.violations
+    return (table, position + 1) in zip(found["table"].tolist(), found["row"].tolist(), strict=True)
+
+
+def _violations(run: Run) -> Component:
+    counts = Counter(run.outcome.violations["kind"].tolist())
+    if not counts:
+        return html.Td("none", className="muted")
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
+    if len(counts) > 2:
+        return html.Td(f"{counts.total():,} of 3 kinds", className="warn", title=kinds)
+    return html.Td(kinds, className="warn")
