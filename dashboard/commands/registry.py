@@ -1,0 +1,6 @@
+"""Every subcommand. Adding one is a module here and a line below."""
+
+from dashboard.commands import solve
+from dashboard.commands.command import Command
+
+COMMANDS = (Command("solve", "Solve a case's power flow.", solve.add_arguments, solve.run),)

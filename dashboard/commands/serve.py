@@ -1,0 +1,85 @@
+"""`gridlens` with no command: serve the dashboard."""
+
+import errno
+import logging
+import socket
+import threading
+import webbrowser
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import replace
+
+from dashboard.commands.command import CommandError, ExitStatus
+from dashboard.commands.console import show
+from dashboard.settings import DEFAULT_PORT, Settings
+
+_LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_THREADS = 8
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        metavar="H",
+        help="the address to listen on (default %(default)s: this machine only)",
+    )
+    parser.add_argument(
+        "--port", type=_port, metavar="P", help=f"the port (default: PORT, or {DEFAULT_PORT})"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def run(arguments: Namespace) -> ExitStatus:
+    settings = Settings.from_environment()
+    port = settings.port if arguments.port is None else arguments.port
+    # Listen first, so that a taken port is reported before the wait for compilation.
+    with _listen(arguments.host, port) as listener:
+        host, port = listener.getsockname()[:2]
+        _serve(listener, replace(settings, port=port), _url(host, port), not arguments.no_browser)
+    return ExitStatus.OK
+
+
+def _serve(listener: socket.socket, settings: Settings, url: str, opens_browser: bool) -> None:
+    # Imported here, so that the other commands start without Dash.
+    import waitress
+
+    from dashboard.app import create_app
+    from dashboard.services.solver import warm_up
+
+    app = create_app(settings)
+    warm_up()
+    server = waitress.create_server(app.server, sockets=[listener], threads=_THREADS)
+    # Every page load queues a few requests, and waitress would warn of each.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    show(f"GridLens is at {url} (Ctrl+C stops it)")
+    if opens_browser:
+        # Some browsers do not return until they are closed.
+        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+    server.run()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    if not host.strip():  # sockets would take it to mean every address
+        raise CommandError("--host needs an address, such as 127.0.0.1")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:  # TypeError: a name that cannot be encoded
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise CommandError(
+                f"port {port} is in use, perhaps by another GridLens. "
+                "Choose another with --port or PORT."
+            ) from None
+        cause = getattr(error, "strerror", error)
+        raise CommandError(f"cannot listen on {host}, port {port}: {cause}") from None
+
+
+def _url(host: str, port: int) -> str:
+    host = _LOOPBACK_FOR.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= 65535):
+        raise ArgumentTypeError(f"must be a number up to 65535, not {text!r}")
+    return int(text)

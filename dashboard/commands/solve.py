@@ -1,0 +1,142 @@
+"""`gridlens solve`: one power flow."""
+
+from argparse import ArgumentParser, Namespace
+
+import engine
+from dashboard.commands.command import ExitStatus
+from dashboard.commands.console import show
+from dashboard.commands.formatting import as_json, as_text
+from engine.methods.registry import METHODS
+from engine.methods.starts import STARTS
+from engine.options import Options
+
+_FIGURES = (
+    "method",
+    "is_approximation",
+    "converged",
+    "reason",
+    "iterations",
+    "mismatch_history",
+    "solve_time_ms",
+    "loss_mw",
+    "unserved_mw",
+    "notes",
+)
+_POWER = "z.4f"  # z: no minus sign on a value that rounds to zero
+_TABLES = {
+    "buses": {
+        "bus": ">",
+        "type": "",
+        "vm_pu": ".5f",
+        "va_deg": "z.4f",
+        "p_load_mw": _POWER,
+        "q_load_mvar": _POWER,
+    },
+    "branches": {
+        "from_bus": ">",
+        "to_bus": ">",
+        "p_from_mw": _POWER,
+        "q_from_mvar": _POWER,
+        "p_to_mw": _POWER,
+        "q_to_mvar": _POWER,
+        "loading_percent": ".1f",
+        "in_service": "",
+    },
+    "generators": {
+        "bus": ">",
+        "p_mw": _POWER,
+        "q_mvar": _POWER,
+        "in_service": "",
+        "at_q_limit": "",
+    },
+    "violations": {
+        "element": "",
+        "kind": "",
+        "side": "",
+        "value": "z.4f",
+        "limit": "z.4f",
+        "unit": "",
+    },
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help="a bundled case's name, or a file's path")
+    parser.add_argument(
+        "--method",
+        choices=list(METHODS),
+        default=Options.method,
+        help=", ".join(f"{key}: {_name(key)}" for key in METHODS) + " (default %(default)s)",
+    )
+    parser.add_argument(
+        "--start",
+        choices=list(STARTS),
+        default=Options.start,
+        help="the first guess at the voltages (default %(default)s)",
+    )
+    parser.add_argument(
+        "--tolerance",
+        type=float,
+        default=Options.tolerance,
+        metavar="T",
+        help="the largest power mismatch accepted, in per unit (default %(default)g)",
+    )
+    parser.add_argument(
+        "--max-iterations", type=int, metavar="N", help="the cap (default: the method's own)"
+    )
+    parser.add_argument("--q-limits", action="store_true", help="enforce reactive limits")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(arguments: Namespace) -> ExitStatus:
+    result = engine.solve(
+        engine.load_case(arguments.case),
+        method=arguments.method,
+        start=arguments.start,
+        tolerance=arguments.tolerance,
+        max_iterations=arguments.max_iterations,
+        q_limits=arguments.q_limits,
+    )
+    show(_json(result) if arguments.json else _text(arguments.case, result))
+    return ExitStatus.OK if result.converged else ExitStatus.NOT_SOLVED
+
+
+def _json(result: engine.Result) -> str:
+    figures = {name: getattr(result, name) for name in _FIGURES}
+    tables = {name: getattr(result, name) if result.converged else [] for name in _TABLES}
+    return as_json(figures | tables)
+
+
+def _text(source: str, result: engine.Result) -> str:
+    heading = f"{source}, {_name(result.method)}"
+    if not result.converged:
+        return f"{heading}: did not converge. {result.reason}"
+    tables = [
+        as_text(name.capitalize(), table, formats)
+        for name, formats in _TABLES.items()
+        if len(table := getattr(result, name))
+    ]
+    return "\n\n".join(["\n".join([f"{heading}: {_outcome(result)}", *_summary(result)]), *tables])
+
+
+def _outcome(result: engine.Result) -> str:
+    if result.is_approximation:
+        return f"not an AC solution. {METHODS[result.method].summary}"
+    count = f"{result.iterations:,} iteration{'' if result.iterations == 1 else 's'}"
+    return f"converged in {count}, to a mismatch of {result.mismatch_history[-1]:.1e} pu."
+
+
+def _summary(result: engine.Result) -> list[str]:
+    lines = []
+    if not result.is_approximation:
+        lowest = result.buses.loc[result.buses["vm_pu"].idxmin()]
+        lines.append(f"Losses: {result.loss_mw:.6g} MW")
+        lines.append(f"Lowest voltage: {lowest['vm_pu']:.5f} pu at bus {lowest['bus']}")
+    lines.append(f"Limit violations: {len(result.violations) or 'none'}")
+    if result.unserved_mw:
+        lines.append(f"Unserved load, on buses that no slack reaches: {result.unserved_mw:.6g} MW")
+    return lines + result.notes
+
+
+def _name(method: str) -> str:
+    return METHODS[method].label
