@@ -148,8 +148,7 @@ class OperatingPoint:
         scheduled = network.generation_pu * self.case.base_mva
         p_mw = np.where(network.kind == SLACK, balance.real, scheduled.real)
         q_mvar = np.where(network.kind == PQ, scheduled.imag, balance.imag)
-        generation: Complexes = p_mw + 1j * q_mvar * self._is_ac
-        return generation
+        return np.asarray(p_mw + 1j * q_mvar * self._is_ac, np.complex128)
 
     @cached_property
     def _flows_mva(self) -> tuple[Complexes, Complexes]:
@@ -158,4 +157,4 @@ class OperatingPoint:
             at_from, at_to = flows.ac_flows(self.network, self.attempt.voltage)
             return at_from * base_mva, at_to * base_mva
         flow_mw = flows.dc_flows(self.network, self.attempt.dc_angle_rad) * base_mva
-        return flow_mw + 0j, -flow_mw + 0j
+        return flow_mw.astype(np.complex128), (0.0 - flow_mw).astype(np.complex128)

@@ -20,14 +20,15 @@ def kernel(function: F) -> F:
     """Compile on first use, without the GIL, with IEEE division instead of exceptions."""
     # Numba checks only a kernel's own file for changes, and would keep a stale copy of a
     # callee from another. So the cache folder is named after the callees' source too.
-    configured = numba.config.CACHE_DIR
+    config: Any = numba.config
+    configured = config.CACHE_DIR
     root = Path(configured or platformdirs.user_cache_path("gridlens", appauthor=False))
-    numba.config.CACHE_DIR = str(root / "kernels" / _fingerprint(function.__module__))
+    config.CACHE_DIR = str(root / "kernels" / _fingerprint(function.__module__))
     try:
         compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_FAST_MATH)
         return cast(F, compiler(function))
     finally:
-        numba.config.CACHE_DIR = configured
+        config.CACHE_DIR = configured
 
 
 @cache

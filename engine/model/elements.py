@@ -116,8 +116,11 @@ class Branches(Table):
 
     def row_problems(self) -> list[Problem]:
         shorted = self.in_service & (np.hypot(self.r_pu, self.x_pu) < 1e-15)
+        # One end's column may hold only numbers while the other's holds names as well.
+        label_type = None if self.from_bus.dtype == self.to_bus.dtype else str
+        is_loop = np.asarray(self.from_bus, label_type) == np.asarray(self.to_bus, label_type)
         return [
-            *self.flag(self.from_bus == self.to_bus, "to_bus", "both ends are on the same bus"),
+            *self.flag(is_loop, "to_bus", "both ends are on the same bus"),
             *self.flag(shorted, "x_pu", "R and X cannot both be zero"),
         ]
 

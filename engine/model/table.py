@@ -80,6 +80,12 @@ class Table:
         """A copy of the table."""
         return pd.DataFrame({name: self[name] for name in self.columns()})
 
+    def __setstate__(self, arrays: dict[str, Array]) -> None:
+        # Copying or unpickling an array makes it writable.
+        for array in arrays.values():
+            array.flags.writeable = False
+        vars(self).update(arrays)
+
     def __getitem__(self, name: str) -> Array:
         array: Array = getattr(self, name)
         return array

@@ -1,0 +1,1 @@
+"""Speed, measured as ratios to other solvers in one run."""
