@@ -103,7 +103,9 @@ def run(arguments: Namespace) -> ExitStatus:
 
 def _json(result: engine.Result) -> str:
     figures = {name: getattr(result, name) for name in _FIGURES}
-    tables = {name: getattr(result, name) if result.converged else [] for name in _TABLES}
+    tables: dict[str, object] = {
+        name: getattr(result, name) if result.converged else [] for name in _TABLES
+    }
     return as_json(figures | tables)
 
 
