@@ -42,6 +42,6 @@ class Settings:
             folder.chmod(0o700)
         except OSError as error:
             raise SettingsError(
-                f"cannot use {folder}: {error.strerror}. Set GRIDLENS_DATA_DIR to a folder of yours."
+                f"cannot use {folder}: {error.strerror}. Point GRIDLENS_DATA_DIR elsewhere."
             ) from None
         return folder

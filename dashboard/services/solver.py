@@ -26,16 +26,24 @@ class Solver:
             for method_index, key in enumerate(study.methods):
                 outcome, is_cached = self._solve(study, scenario, case, key)
                 label, method = _label(study, scenario, key), METHODS[key]
-                runs.append(Run(label, scenario_index, method_index, method, case, outcome, is_cached))
+                runs.append(
+                    Run(label, scenario_index, method_index, method, case, outcome, is_cached)
+                )
         return Comparison(study, self._cases.base(study), tuple(runs))
 
-    def _solve(self, study: Study, scenario: Scenario, case: Case, method: str) -> tuple[Outcome, bool]:
+    def _solve(
+        self, study: Study, scenario: Scenario, case: Case, method: str
+    ) -> tuple[Outcome, bool]:
         options = study.options.to_data()
         content = ["solve", self._cases.digest(study), scenario.to_data()["edits"], method, options]
-        return self._cache.get_or_compute(content, lambda: Outcome.of(solve(case, method, **options)))
+        return self._cache.get_or_compute(
+            content, lambda: Outcome.of(solve(case, method, **options))
+        )
 
 
 def _label(study: Study, scenario: Scenario, method: str) -> str:
     if len(study.scenarios) == 1:
         return METHODS[method].label
-    return scenario.name if len(study.methods) == 1 else f"{scenario.name} · {METHODS[method].label}"
+    return (
+        scenario.name if len(study.methods) == 1 else f"{scenario.name} · {METHODS[method].label}"
+    )

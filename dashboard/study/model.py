@@ -43,7 +43,9 @@ class SolveOptions(Model):
 
 class Scenario(Model):
     name: str = "Base"
-    edits: tuple[Annotated[Edit, Field(discriminator="kind")], ...] = Field((), max_length=MAX_EDITS)
+    edits: tuple[Annotated[Edit, Field(discriminator="kind")], ...] = Field(
+        (), max_length=MAX_EDITS
+    )
 
     @property
     def load_factor(self) -> float:

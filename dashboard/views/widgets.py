@@ -37,9 +37,17 @@ def graph(graph_id: str, height_px: int) -> Component:
     clear = "rgba(0,0,0,0)"
     layout = {"xaxis": blank, "yaxis": blank, "paper_bgcolor": clear, "plot_bgcolor": clear}
     figure = {"data": [], "layout": layout}
-    return dcc.Graph(graph_id, figure=figure, config=config, responsive=True, style={"height": height_px})
+    return dcc.Graph(
+        graph_id, figure=figure, config=config, responsive=True, style={"height": height_px}
+    )
 
 
 def grid_options(**more: Any) -> dict[str, Any]:
     """The look that all tables share; its colours come from assets/base.css."""
-    return {"rowHeight": 30, "headerHeight": 34, "animateRows": False, "suppressFieldDotNotation": True, **more}
+    return {
+        "rowHeight": 30,
+        "headerHeight": 34,
+        "animateRows": False,
+        "suppressFieldDotNotation": True,
+        **more,
+    }

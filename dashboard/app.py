@@ -1,0 +1,51 @@
+"""Builds the Dash application."""
+
+import logging
+from pathlib import Path
+
+import dash
+from dash import Dash
+
+from dashboard.services import Services
+from dashboard.settings import Settings
+from dashboard.study.model import Study
+from dashboard.views import page
+from dashboard.views.channel import notify
+from engine import CaseError
+
+logger = logging.getLogger(__name__)
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="LOGO">{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def create_app(settings: Settings) -> Dash:
+    # Mantine needs React 19, and Dash has no public way to ask for it.
+    dash._dash_renderer._set_react_version("19.2.4")
+    services = Services(settings)
+    app = Dash(
+        __name__,
+        title="GridLens",
+        update_title=None,
+        assets_folder=str(Path(__file__).parent / "assets"),
+        compress=True,
+        health_endpoint="healthz",
+        shared_storage=None,
+        on_error=_explain,
+    )
+    app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
+    app.layout = page.layout(Study(), services)
+    page.register(app, services)
+    return app
+
+
+def _explain(error: Exception) -> None:
+    """Whatever goes wrong in a callback, the visitor gets words and keeps the page."""
+    if isinstance(error, CaseError):
+        notify(str(error))
+    else:
+        logger.error("a callback failed", exc_info=error)
+        notify("Something went wrong on the server. Your study is as it was.")

@@ -1,0 +1,96 @@
+// The editor's grid. It never changes its own data: it sends what was typed, and shows the answer.
+
+window.gridlens = window.gridlens || {};
+
+(() => {
+  const GRID = "editor-grid";
+  const MAX_LISTED_REFUSALS = 3;
+  let base = { table: null, rows: [] };
+  let refusals = [];
+  const unanswered = new Map();
+
+  const cellKey = (params) => `${params.data.row}:${params.colDef.field}`;
+  const baseValue = (params) => base.rows[params.data.row - 1]?.[params.colDef.field];
+  const refusalOf = (params) =>
+    refusals.find(
+      ({ table, row, column }) =>
+        table === base.table && row === params.data.row && column === params.colDef.field,
+    );
+
+  const format = (value) => {
+    if (value === null || value === undefined) return "no limit";
+    if (typeof value === "boolean") return value ? "on" : "off";
+    if (typeof value !== "number" || Number.isInteger(value)) return String(value);
+    return String(Number(value.toPrecision(6)));
+  };
+
+  const repaint = () =>
+    setTimeout(async () => (await dash_ag_grid.getApiAsync(GRID)).refreshCells({ force: true }));
+
+  window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions || {}, {
+    editorFormat: (params) => unanswered.get(cellKey(params)) ?? format(params.value),
+    editorIsChanged: (params) => params.value !== baseValue(params),
+    editorIsRefused: (params) => refusalOf(params) !== undefined,
+    editorTooltip: (params) => {
+      if (!params.data) return null;
+      const was = baseValue(params);
+      const change = was === undefined ? "Added in this scenario" : `Was ${format(was)}`;
+      return refusalOf(params)?.message ?? (params.value === was ? null : change);
+    },
+    editorSet: (params) => {
+      const value = params.newValue ?? "";
+      if (String(value) === String(params.oldValue ?? "")) return false;
+      unanswered.set(cellKey(params), String(value));
+      const cell = { row: params.data.row, column: params.colDef.field, value };
+      gridlens.send({ type: "set_cells", table: base.table, cells: [cell] });
+      return false;
+    },
+  });
+
+  gridlens.showTable = (changes, whole) => {
+    const columns = whole === base ? dash_clientside.no_update : whole.columns;
+    base = whole;
+    const rows = [...base.rows];
+    for (const row of changes.rows) rows[row.row - 1] = row;
+    if (!gridlens.isWaiting()) unanswered.clear();
+    repaint();
+    return [rows, columns, changes.total, !changes.is_edited];
+  };
+
+  gridlens.showRefusals = (answered) => {
+    refusals = answered;
+    const lines = refusals.slice(0, MAX_LISTED_REFUSALS).map((refusal) => refusal.message);
+    const more = refusals.length - lines.length;
+    return [...lines, ...(more ? [`… and ${more} more, marked in red.`] : [])].join("\n");
+  };
+
+  // AG Grid's own clipboard is not in its free edition.
+  document.addEventListener("paste", (event) => {
+    if (!document.activeElement?.closest(`#${GRID}`)) return;
+    const api = dash_ag_grid.getApi(GRID);
+    const corner = api.getFocusedCell();
+    const text = event.clipboardData.getData("text/plain").replace(/[\r\n]+$/, "");
+    const block = text.split(/\r\n|\r|\n/).map((line) => line.split("\t"));
+    const isOneCell = block.length === 1 && block[0].length === 1;
+    if (!corner || !text || (isOneCell && api.getEditingCells().length)) return;
+    event.preventDefault();
+    api.stopEditing(true);
+
+    const displayed = api.getAllDisplayedColumns();
+    const columns = displayed.slice(displayed.indexOf(corner.column));
+    const room = api.getDisplayedRowCount() - corner.rowIndex;
+    const width = block.reduce((widest, line) => Math.max(widest, line.length), 0);
+    if (block.length > room || width > columns.length) {
+      gridlens.notify(
+        `Nothing was pasted: the block is ${block.length} × ${width} cells, and from this cell ` +
+          `the table has room for ${room} × ${columns.length}.`,
+      );
+      return;
+    }
+    const cells = block.flatMap((line, down) => {
+      const { row } = api.getDisplayedRowAtIndex(corner.rowIndex + down).data;
+      return line.map((value, across) => ({ row, column: columns[across].getColDef().field, value }));
+    });
+    gridlens.send({ type: "set_cells", table: base.table, cells });
+  });
+})();

@@ -1,0 +1,85 @@
+"""Fills the editor. A table is sent once; after that, only the rows that differ from it."""
+
+from typing import Any
+
+import numpy as np
+from dash import Dash, Input, Output, State, html, no_update, set_props
+
+from dashboard.services import Services
+from dashboard.study.model import Study
+from dashboard.units import Units
+from dashboard.views.channel import bind
+from dashboard.views.editor import ids
+from dashboard.views.editor.rows import changed_rows, column_definitions, rows_at
+from dashboard.views.ids import REPLY, STUDY
+from engine import Case
+
+# Loads come first, since they are what people edit most.
+_TABLE_ORDER = ("loads", "generators", "branches")
+
+
+def register(app: Dash, services: Services) -> None:
+    @app.callback(
+        Output(ids.CHANGES, "data"),
+        Output(ids.BASE, "data"),
+        Output(ids.SHOWN, "data"),
+        Input(STUDY, "data"),
+        Input(ids.TABLE, "value"),
+        State(ids.SHOWN, "data"),
+    )
+    def fill(data: dict[str, Any], key: str, shown: list[str] | None) -> tuple[Any, Any, Any]:
+        study = Study.parse(data)
+        base, edited = services.cases.base(study), services.cases.edited(study, study.scenario)
+        table, units = base.tables.get(key, base.loads), Units.of(base)
+        changes = {
+            "rows": changed_rows(table, edited.tables[table.key], units),
+            "load_percent": round(100 * study.scenario.load_factor, 2),
+            "total": _total_load(edited, units),
+            "is_edited": bool(study.scenario.edits),
+        }
+        if shown == [study.case, table.key]:
+            return changes, no_update, no_update
+        if not shown or shown[0] != study.case:
+            set_props(ids.TABLE, {"data": _table_choices(base)})
+            set_props(ids.ABOUT, {"children": _about(base)})
+        whole = {
+            "table": table.key,
+            "columns": column_definitions(table, units),
+            "rows": rows_at(table, np.arange(len(table)), units),
+        }
+        return changes, whole, [study.case, table.key]
+
+    app.clientside_callback(
+        "(changes, base) => gridlens.showTable(changes, base)",
+        Output(ids.GRID, "rowData"),
+        Output(ids.GRID, "columnDefs"),
+        Output(ids.TOTAL, "children"),
+        Output(ids.RESET, "disabled"),
+        Input(ids.CHANGES, "data"),
+        Input(ids.BASE, "data"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        "reply => gridlens.showRefusals(reply.refusals)",
+        Output(ids.REFUSALS, "children"),
+        Input(REPLY, "data"),
+        prevent_initial_call=True,
+    )
+    for control in (ids.SLIDER, ids.PERCENT):
+        bind(app, Input(control, "value"), {"type": "scale_all_loads"}, "load_percent", ids.CHANGES)
+
+
+def _table_choices(case: Case) -> list[dict[str, str]]:
+    keys = dict.fromkeys(key for key in (*_TABLE_ORDER, *case.tables) if key in case.tables)
+    return [{"value": key, "label": key.capitalize()} for key in keys]
+
+
+def _total_load(case: Case, units: Units) -> str:
+    return f"{units.power(case.loads.p_mw[case.loads.in_service].sum())} in all"
+
+
+def _about(case: Case) -> list[Any]:
+    about = case.about
+    sizes = f"{len(case.buses):,} buses, {case.base_mva:g} MVA base"
+    words = (about.description, about.source and f"Source: {about.source}", about.terms)
+    return [html.Summary(f"About {case.title}: {sizes}"), *(html.P(text) for text in words if text)]

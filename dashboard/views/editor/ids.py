@@ -1,0 +1,11 @@
+TABLE = "editor-table"
+GRID = "editor-grid"
+BASE = "editor-base"  # dcc.Store: the unedited table, sent once
+SHOWN = "editor-shown"  # dcc.Store: which table that is
+CHANGES = "editor-changes"  # dcc.Store: the rows that differ from it
+REFUSALS = "editor-refusals"
+SLIDER = "load-slider"
+PERCENT = "load-percent"
+RESET = "reset-scenario"
+TOTAL = "editor-total"
+ABOUT = "editor-about"

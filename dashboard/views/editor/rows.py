@@ -1,0 +1,82 @@
+"""A case's table as grid columns and rows, in the units that the visitor sees."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from dashboard.units import Units
+from engine.arrays import Integers
+from engine.model.columns import Column
+from engine.model.table import Table
+
+Row = dict[str, Any]
+_CHARACTER_PX = 7
+_PADDING_PX = 24
+
+
+def column_definitions(table: Table, units: Units) -> list[dict[str, Any]]:
+    definitions = []
+    for name, column in table.columns().items():
+        heading = units.heading(column.label, column.unit)
+        definition = {
+            "field": name,
+            "headerName": heading,
+            "editable": column.kind != "bus",
+            "minWidth": max(_CHARACTER_PX * len(heading) + _PADDING_PX, 78),
+            "flex": 1,
+        }
+        definitions.append(definition | _by_kind(column, table, name))
+    return definitions
+
+
+def rows_at(table: Table, positions: Integers, units: Units) -> list[Row]:
+    columns = {
+        name: _shown(table[name][positions].tolist(), column, units)
+        for name, column in table.columns().items()
+    }
+    columns["row"] = (positions + 1).tolist()
+    return [
+        dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)
+    ]
+
+
+def changed_rows(base: Table, edited: Table, units: Units) -> list[Row]:
+    """The rows that differ from the base, and those added after it."""
+    differs = np.ones(len(edited), bool)
+    differs[: len(base)] = np.any(
+        [edited[name][: len(base)] != base[name] for name in base.columns()], axis=0
+    )
+    return rows_at(edited, np.flatnonzero(differs), units)
+
+
+def _by_kind(column: Column, table: Table, name: str) -> dict[str, Any]:
+    match column.kind:
+        case "bus":
+            longest = max((len(str(label)) for label in table[name]), default=0)
+            width = min(max(_CHARACTER_PX * longest + _PADDING_PX + 4, 60), 140)
+            return {
+                "pinned": "left",
+                "flex": 0,
+                "width": width,
+                "minWidth": 50,
+                "cellClass": "cell-key",
+            }
+        case "number":
+            return {"type": "rightAligned"}
+        case "flag":
+            box = {"cellRenderer": "agCheckboxCellRenderer", "cellEditor": "agCheckboxCellEditor"}
+            return {**box, "flex": 0, "width": 50, "minWidth": 50}
+        case "choice":
+            values = {"values": list(column.choices)}
+            return {"cellEditor": "agSelectCellEditor", "cellEditorParams": values, "minWidth": 100}
+    return {"minWidth": 130}
+
+
+def _shown(values: list[Any], column: Column, units: Units) -> list[Any]:
+    if column.kind == "numbers":
+        return ["  ".join(f"{term:.10g}" for term in terms) for terms in values]
+    if column.kind != "number":
+        return values
+    scale = units.scale(column.unit)
+    return [None if math.isinf(value) else float(f"{value * scale:.10g}") for value in values]

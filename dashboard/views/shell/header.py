@@ -1,0 +1,125 @@
+"""The header's controls."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.study.model import MAX_ITERATIONS, Study
+from dashboard.views.shell import ids
+from dashboard.views.widgets import attributes, icon
+from engine import Case
+from engine.methods.registry import METHODS
+from engine.methods.starts import STARTS
+
+_WIDE_LIST: Any = {"width": "min(400px, 94vw)", "position": "bottom-start", "shadow": "md"}
+_DESCRIBED: Any = {"function": "describedOption"}
+
+
+def layout(study: Study, cases: list[Case]) -> Component:
+    brand = html.H1([html.Span(className="logo"), "GridLens"], className="brand")
+    return html.Header(
+        [brand, _case_picker(study, cases), _method_picker(study), _options(study)],
+        className="header",
+    )
+
+
+def _case_picker(study: Study, cases: list[Case]) -> Component:
+    choices: Any = [
+        {"value": case.name, "label": case.title, "description": case.about.description}
+        for case in cases
+    ]
+    return dmc.Select(
+        id=ids.CASE,
+        value=study.case,
+        data=choices,
+        renderOption=_DESCRIBED,
+        allowDeselect=False,
+        maxDropdownHeight=560,
+        comboboxProps=_WIDE_LIST,
+        leftSection=html.Span("Case", className="field-name"),
+        leftSectionWidth=50,
+        leftSectionPointerEvents="none",
+        className="case-picker",
+        **attributes(aria_label="Case"),
+    )
+
+
+def _method_picker(study: Study) -> Component:
+    choices: Any = [
+        {"value": method.key, "label": method.label, "description": method.summary}
+        for method in METHODS.values()
+    ]
+    return dmc.MultiSelect(
+        id=ids.METHODS,
+        value=list(study.methods),
+        data=choices,
+        renderOption=_DESCRIBED,
+        maxDropdownHeight=620,
+        comboboxProps=_WIDE_LIST,
+        leftSection=html.Span("Methods", className="field-name"),
+        leftSectionWidth=72,
+        leftSectionPointerEvents="none",
+        className="method-picker",
+        **attributes(aria_label="Methods"),
+    )
+
+
+def _options(study: Study) -> Component:
+    options = study.options
+    fields = [
+        dmc.TextInput(
+            id=ids.TOLERANCE,
+            label="Tolerance (pu)",
+            description="Stop when no bus's P or Q mismatch is larger.",
+            value=f"{options.tolerance:g}",
+            debounce=True,
+        ),
+        dmc.NumberInput(
+            id=ids.MAX_ITERATIONS,
+            label="Iteration cap",
+            placeholder="Each method's own",
+            value=options.max_iterations or "",
+            min=1,
+            max=MAX_ITERATIONS,
+            allowDecimal=False,
+            debounce=500,
+        ),
+        dmc.InputWrapper(
+            dmc.SegmentedControl(
+                id=ids.START,
+                value=options.start,
+                data=[{"value": key, "label": key.capitalize()} for key in STARTS],
+                fullWidth=True,
+                mt=5,
+            ),
+            label="Start",
+            description="Flat is 1 pu everywhere; stored, the case's own voltages.",
+        ),
+        dmc.NumberInput(
+            id=ids.ACCELERATION,
+            label="Gauss-Seidel acceleration",
+            description="1 is plain; 1.3 to 1.6 is often quicker.",
+            value=options.acceleration,
+            min=0.1,
+            max=1.9,
+            step=0.1,
+            debounce=500,
+        ),
+        dmc.Switch(
+            id=ids.Q_LIMITS,
+            label="Enforce reactive limits",
+            description="A generator at its limit stops holding its voltage.",
+            checked=options.q_limits,
+        ),
+    ]
+    button = dmc.Button("Options", id=ids.OPTIONS, variant="default", leftSection=icon("sliders"))
+    return dmc.Popover(
+        [dmc.PopoverTarget(button), dmc.PopoverDropdown(dmc.Stack(fields, gap="sm"))],
+        width=340,
+        position="bottom-end",
+        shadow="md",
+        keepMounted=True,
+        trapFocus=True,
+    )

@@ -1,0 +1,8 @@
+CASE = "case"
+METHODS = "methods"
+OPTIONS = "options"
+TOLERANCE = "tolerance"
+MAX_ITERATIONS = "max-iterations"
+START = "start"
+Q_LIMITS = "q-limits"
+ACCELERATION = "acceleration"
