@@ -130,7 +130,6 @@ def _element_axis(theme: Theme, is_buses: bool, count: int) -> Part:
         showgrid=False,
         nticks=most_ticks,
         autotickangles=[0, -90] if is_buses else [0, -45, -90],
-        autorangeoptions={"clipmin": -0.7 - count / 200, "clipmax": count * 1.005 - 0.3},
     )
 
 

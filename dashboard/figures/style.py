@@ -13,7 +13,7 @@ Figure = dict[str, Any]
 Part = dict[str, Any]  # a trace, an axis, a shape or an annotation
 
 CLEAR = "rgba(0,0,0,0)"
-FONT = "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Helvetica, Arial, sans-serif"
+FONT = "Inter, system-ui, sans-serif"
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ def base_layout(theme: Theme, revision: str, **more: Any) -> Part:
             "font": {"color": theme.text, "size": 12},
             "namelength": -1,
         },
-        "modebar": {"bgcolor": CLEAR, "color": theme.muted, "activecolor": theme.text},
+        "modebar": {"bgcolor": theme.surface, "color": theme.muted, "activecolor": theme.text},
         **more,
     }
 

@@ -11,8 +11,8 @@ from dashboard.exports.tables import TABLES
 from dashboard.views.compare import ids
 from dashboard.views.widgets import attributes, card, graph, grid_options
 
-CHART_HEIGHT_PX = 228
-PANEL_HEIGHT_PX = 510
+CHART_HEIGHT_PX = 240
+PANEL_HEIGHT_PX = 525
 _VOLTAGES = {"vm_pu": "Magnitude", "va_deg": "Angle"}
 _FLOWS = {"p_from_mw": "P", "q_from_mvar": "Q", "loading_percent": "Loading", "loss_mw": "Losses"}
 
