@@ -143,7 +143,7 @@ class OperatingPoint:
         if dc_angle_rad is None:
             injected_pu = injected_power(self.equations, self.attempt.voltage)
         else:
-            injected_pu = flows.dc_injections(network, dc_angle_rad) + 0j
+            injected_pu = flows.dc_injections(network, dc_angle_rad).astype(np.complex128)
         balance = injected_pu * self.case.base_mva + self._demand_mva
         scheduled = network.generation_pu * self.case.base_mva
         p_mw = np.where(network.kind == SLACK, balance.real, scheduled.real)
