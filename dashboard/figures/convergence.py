@@ -50,6 +50,8 @@ def convergence_figure(comparison: Comparison, theme: Theme) -> Figure:
         for run, trace in zip(runs, traces, strict=True)
         if not run.outcome.converged and any(trace["y"])
     ]
+    if ends:
+        layout["margin"]["t"] = 20  # room for a mark at the very top
     return {"data": traces + ends, "layout": layout}
 
 

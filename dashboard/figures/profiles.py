@@ -116,7 +116,7 @@ def _marks(look: style.RunStyle, theme: Theme, is_buses: bool, values: Floats) -
         "type": "scatter",
         "mode": "lines+markers" if is_buses and count <= MOST_JOINED_BUSES else "markers",
         "line": look.line(1.4),
-        "marker": look.marker(float(np.clip(55 / count**0.5, 3.5, 10))),
+        "marker": look.marker(float(np.clip(72 / count**0.5, 5, 10))),
     }
 
 

@@ -98,10 +98,15 @@ def run_style(comparison: Comparison, run: Run, theme: Theme) -> RunStyle:
     """Colour means scenario and marks mean method. With one scenario, so does colour."""
     study = comparison.study
     hue = run.scenario_index if len(study.scenarios) > 1 else run.method_index
-    order = run.scenario_index * len(study.methods) + run.method_index
-    weight = 1 - 0.38 * order / max(len(comparison.runs) - 1, 1)
+    weight = _taper(run.method_index, len(study.methods), 1, 0.62)
+    if len(study.scenarios) > 1:
+        weight *= _taper(run.scenario_index, len(study.scenarios), 1.25, 0.6)
     marks = _METHOD_MARKS[run.method_index % len(_METHOD_MARKS)]
     return RunStyle(theme.palette[hue % len(theme.palette)], *marks, weight)
+
+
+def _taper(index: int, count: int, first: float, last: float) -> float:
+    return first + (last - first) * index / max(count - 1, 1)
 
 
 def escape(text: object) -> str:
@@ -136,7 +141,14 @@ def base_layout(theme: Theme, revision: str, **more: Any) -> Part:
         "font": {"family": FONT, "size": 11, "color": theme.muted},
         "margin": {"l": 56, "r": 8, "t": 8, "b": 38},
         "showlegend": False,
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": CLEAR},
+        "legend": {
+            "itemsizing": "constant",
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yanchor": "bottom",
+            "bgcolor": CLEAR,
+        },
         "hoverlabel": {
             "bgcolor": theme.surface,
             "bordercolor": theme.border,
@@ -153,7 +165,7 @@ def threshold(y: float, text: str, colour: str, side: str = "end") -> Part:
     label = {"text": text, "textposition": side, "yanchor": "bottom", "font": {"color": colour}}
     line = {"color": colour, "width": 1, "dash": "4px,3px"}
     span = {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
-    return {"type": "line", "line": line, "label": label, "layer": "below", **span}
+    return {"type": "line", "line": line, "label": label, **span}
 
 
 def empty_figure(theme: Theme, reason: str) -> Figure:

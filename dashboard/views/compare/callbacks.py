@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State, ctx, dcc, no_update
+from dash import Dash, Input, Output, State, dcc, no_update
 from dash.exceptions import PreventUpdate
 
 from dashboard.exports.csv_file import to_csv
@@ -43,7 +43,7 @@ def _compare(services: Services, data: Data) -> Comparison:
         raise PreventUpdate from None  # the summary gives the reason
 
 
-def _require(tab: str, is_shown: bool) -> None:
+def _require(tab: str, is_shown: bool = True) -> None:
     if tab != ids.TAB_VALUE or not is_shown:
         raise PreventUpdate
 
@@ -55,7 +55,11 @@ def _quantity(column: str) -> Quantity:
 
 
 def _overview(app: Dash, services: Services) -> None:
-    """The summary rides with the overview, so that an edit costs one request."""
+    """The summary rides with the overview, so that an edit costs one request.
+
+    All of it is redrawn whatever the trigger: Dash drops the answer to an edit when a switch is
+    clicked before it arrives, and redrawing one chart would leave the others out of date.
+    """
 
     @app.callback(
         Output(ids.SUMMARY, "children"),
@@ -66,24 +70,17 @@ def _overview(app: Dash, services: Services) -> None:
         Input(ids.FLOW_QUANTITY, "value"),
     )
     def show(data: Data, tab: str, view: str, scheme: str, voltage: str, flow: str) -> list[Any]:
-        causes = set(ctx.triggered_prop_ids.values())
-        _require(tab, view == "overview" or causes != {ids.VIEW})
+        _require(tab)
         theme = theme_named(scheme)
         try:
             comparison = services.solver.compare(Study.parse(data))
         except CaseError as error:
             findings = [Finding("This study cannot be solved.", "bad"), Finding(str(error))]
             return [sentences(findings), *[empty_figure(theme, "Nothing was solved.")] * 3]
-        builders = {
-            ids.SUMMARY: lambda: summary(comparison, theme),
-            ids.VIEW: lambda: convergence_figure(comparison, theme),
-            ids.VOLTAGE_QUANTITY: lambda: profile_figure(comparison, _quantity(voltage), theme),
-            ids.FLOW_QUANTITY: lambda: profile_figure(comparison, _quantity(flow), theme),
-        }
-        stale = set(builders) if view == "overview" else {ids.SUMMARY}
-        if causes and causes <= {ids.VOLTAGE_QUANTITY, ids.FLOW_QUANTITY}:
-            stale = causes
-        return [build() if part in stale else no_update for part, build in builders.items()]
+        if view != "overview":
+            return [summary(comparison, theme), *[no_update] * 3]
+        profiles = [profile_figure(comparison, _quantity(name), theme) for name in (voltage, flow)]
+        return [summary(comparison, theme), convergence_figure(comparison, theme), *profiles]
 
 
 def _differences(app: Dash, services: Services) -> None:

@@ -55,11 +55,11 @@ def _row(comparison: Comparison, run: Run, theme: Theme) -> Component:
     return html.Tr([name, status, iterations, timing, *figures])
 
 
-def _noted(text: str, note: str, tone: str = "") -> Component:
+def _noted(text: str, note: str, tone: str = "") -> html.Td:
     return html.Td([text, html.Small(f" {note}")], className=tone)
 
 
-def _lowest_voltage(run: Run) -> Component:
+def _lowest_voltage(run: Run) -> html.Td:
     buses = run.outcome.buses
     row = int(buses["vm_pu"].argmin())
     vm_pu = buses["vm_pu"].iat[row]
@@ -67,7 +67,7 @@ def _lowest_voltage(run: Run) -> Component:
     return _noted(f"{vm_pu:.4f} pu", f"bus {buses['bus'].iat[row]}", tone)
 
 
-def _worst_loading(run: Run) -> Component:
+def _worst_loading(run: Run) -> html.Td:
     branches = run.outcome.branches
     loading = branches["loading_percent"]
     if loading.isna().all():
@@ -83,7 +83,7 @@ def _is_violated(run: Run, table: str, position: int) -> bool:
     return (table, position + 1) in zip(found["table"].tolist(), found["row"].tolist(), strict=True)
 
 
-def _violations(run: Run) -> Component:
+def _violations(run: Run) -> html.Td:
     counts = Counter(run.outcome.violations["kind"].tolist())
     if not counts:
         return html.Td("none", className="muted")
