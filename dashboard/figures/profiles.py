@@ -25,6 +25,7 @@ def profile_figure(comparison: Comparison, quantity: Quantity, theme: Theme) -> 
     figure = _figure(comparison, quantity, theme, runs, labels, values, is_change=False)
     if quantity.column == "vm_pu":
         figure["data"][:0] = _limit_band(runs[0], theme)
+        figure["layout"]["yaxis"]["autorangeoptions"] = _voltage_span(runs[0], values)
     if quantity.column == "loading_percent":
         figure["layout"]["shapes"] = [style.threshold(100, "rating", theme.bad)]
         figure["layout"]["yaxis"]["autorangeoptions"] = {"include": [0, 112]}
@@ -122,7 +123,8 @@ def _marks(look: style.RunStyle, theme: Theme, is_buses: bool, values: Floats) -
 
 def _element_axis(theme: Theme, is_buses: bool, count: int) -> Part:
     """Categories, since bus numbers may be in any order, far apart, or names."""
-    most_ticks = 16 if is_buses else 0 if count <= 45 else 20  # 0: as many as fit
+    # Few enough to lie flat when labels are long. Zero means as many as fit.
+    most_ticks = 8 if count > 200 else 16 if is_buses or count > 45 else 0
     return style.axis(
         theme,
         "Bus" if is_buses else "Branch (from bus–to bus)",
@@ -133,13 +135,22 @@ def _element_axis(theme: Theme, is_buses: bool, count: int) -> Part:
     )
 
 
+def _voltage_span(run: Run, vm_pu: Floats) -> Part:
+    """The voltages and the usual limits: a few very wide limits would flatten the profile."""
+    buses = run.outcome.buses
+    low = float(min(np.nanmin(vm_pu), buses["vm_min_pu"].median()))
+    high = float(max(np.nanmax(vm_pu), buses["vm_max_pu"].median()))
+    room = 0.1 * (high - low) + 1e-3
+    return {"clipmin": low - room, "clipmax": high + room}
+
+
 def _limit_band(run: Run, theme: Theme) -> list[Part]:
     buses = run.outcome.buses
     edge = {
         "type": "scatter",
         "mode": "lines",
         "x": [style.escape(bus) for bus in buses["bus"].tolist()],
-        "line": {"color": theme.muted, "width": 0.6, "shape": "hvh"},
+        "line": {"color": theme.muted, "width": 0.6 if len(buses) <= 300 else 0.2, "shape": "hvh"},
         "hovertemplate": "%{y:.3f} pu",
         "showlegend": False,
     }

@@ -86,8 +86,8 @@ def _is_violated(run: Run, table: str, position: int) -> bool:
 def _violations(run: Run) -> html.Td:
     counts = Counter(run.outcome.violations["kind"].tolist())
     if not counts:
-        return html.Td("none", className="muted")
-    kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
+        return html.Td("no thermal" if run.method.is_approximation else "none", className="muted")
+    kinds = ", ".join(f"{count:,}\N{NO-BREAK SPACE}{kind}" for kind, count in counts.items())
     if len(counts) > 2:
         return html.Td(f"{counts.total():,} of 3 kinds", className="warn", title=kinds)
     return html.Td(kinds, className="warn")
