@@ -15,7 +15,7 @@ from engine.violations import Violation
 
 _REASONS = {
     Stop.CONVERGED: "",
-    Stop.ITERATION_CAP: "The mismatch was still {mismatch:.2g} pu at the cap of {count}.",
+    Stop.ITERATION_CAP: "The mismatch was still {mismatch} pu at the cap of {count}.",
     Stop.DIVERGED: "The mismatch grew without bound within {count}.",
     Stop.SINGULAR: "The method's matrix was singular after {count}.",
     Stop.NO_SOURCE: "No slack bus has a generator in service, so nothing is energised.",
@@ -50,7 +50,9 @@ class Result:
     @cached_property
     def reason(self) -> str:
         count = f"{self.iterations:,} iteration{'' if self.iterations == 1 else 's'}"
-        return _REASONS[self._stop].format(mismatch=self._history[-1], count=count)
+        last_pu = self._history[-1]
+        mismatch = f"{last_pu:,.0f}" if 10 <= last_pu < 1e6 else f"{last_pu:.2g}"
+        return _REASONS[self._stop].format(mismatch=mismatch, count=count)
 
     @cached_property
     def loss_mw(self) -> float:

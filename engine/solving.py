@@ -53,8 +53,9 @@ def compile_method(method: str) -> None:
 
 
 def _solve(case: Case, options: Options) -> Result:
-    began = perf_counter()
     method, network = METHODS[options.method], prepare(case)
+    # All methods share the prepared network, so whichever runs first is not charged for it.
+    began = perf_counter()
     equations = equations_of(case, network)
     voltage = STARTS[options.start](case, network)
     cap = options.max_iterations

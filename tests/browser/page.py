@@ -67,6 +67,11 @@ def pick(browser, picker, label):
     ActionChains(browser.driver).send_keys(Keys.ESCAPE).perform()
 
 
+def zoom_in(browser, graph):
+    drag = ActionChains(browser.driver).click_and_hold(browser.find_element(f"#{graph} .nsewdrag"))
+    drag.move_by_offset(-60, 30).move_by_offset(-60, 30).release().perform()
+
+
 def plotted(browser, graph, part="_fullData"):
     """The traces (or, with "_fullLayout", the axes) as Plotly drew them."""
     script = """

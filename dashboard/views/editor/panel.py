@@ -32,7 +32,7 @@ def layout() -> Component:
 def _grid() -> Component:
     return dag.AgGrid(
         id=ids.GRID,
-        getRowId="String(params.data.row)",
+        getRowId="`${params.data.row}`",
         defaultColDef={
             "cellDataType": False,
             "suppressMovable": True,
