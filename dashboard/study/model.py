@@ -3,7 +3,14 @@
 import math
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
 
 from engine import CaseError
 from engine.model.edits import Edit, ScaleLoads
@@ -12,6 +19,15 @@ from engine.options import Options
 
 MAX_ITERATIONS = 20_000
 MAX_EDITS = 50_000
+MAX_SCENARIOS = 12
+MAX_NAME_LENGTH = 80
+
+Name = Annotated[
+    str,
+    StringConstraints(
+        strip_whitespace=True, min_length=1, max_length=MAX_NAME_LENGTH, pattern=r"^[^\x00-\x1f]*$"
+    ),
+]
 
 
 class Model(BaseModel):
@@ -42,7 +58,7 @@ class SolveOptions(Model):
 
 
 class Scenario(Model):
-    name: str = "Base"
+    name: Name = "Base"
     edits: tuple[Annotated[Edit, Field(discriminator="kind")], ...] = Field(
         (), max_length=MAX_EDITS
     )
@@ -56,16 +72,21 @@ class Scenario(Model):
 
 
 class Study(Model):
-    case: str = "ieee30"
-    scenarios: tuple[Scenario, ...] = Field((Scenario(),), min_length=1, max_length=12)
+    id: str = Field("", pattern=r"^[\w-]{0,40}$")  # among its owner's saved studies
+    title: Name = "IEEE 30"
+    case: str = "ieee30"  # a bundled name, or the digest of a stored case
+    scenarios: tuple[Scenario, ...] = Field((Scenario(),), min_length=1, max_length=MAX_SCENARIOS)
     active: int = Field(0, ge=0)  # the scenario in the editor
+    baseline: int = Field(0, ge=0)  # the scenario that the others are measured against
     methods: tuple[str, ...] = Field(("nr", "fdxb"), min_length=1)
     options: SolveOptions = SolveOptions()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.active >= len(self.scenarios):
+        if max(self.active, self.baseline) >= len(self.scenarios):
             raise ValueError("there is no such scenario")
+        if len({scenario.name for scenario in self.scenarios}) < len(self.scenarios):
+            raise ValueError("two scenarios cannot have the same name")
         if len(set(self.methods)) < len(self.methods):
             raise ValueError("a method is listed twice")
         for method in self.methods:
