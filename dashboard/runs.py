@@ -58,3 +58,13 @@ class Comparison:
     def solved(self) -> list[Run]:
         """The only runs whose voltages and flows may be shown."""
         return [run for run in self.runs if run.outcome.converged]
+
+    def best_run(self, scenario_index: int) -> Run | None:
+        """The solved run that speaks for a scenario.
+
+        An approximation always has an answer, even where the network has none. So it speaks only
+        in a study without an AC method.
+        """
+        runs = [run for run in self.runs if run.scenario_index == scenario_index]
+        exact = [run for run in runs if not run.method.is_approximation]
+        return next((run for run in exact or runs if run.outcome.converged), None)

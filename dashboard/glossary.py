@@ -1,0 +1,44 @@
+"""Short help on the product's terms, for a reader who has never run a power flow."""
+
+TERMS: dict[str, str] = {
+    "power flow": "The calculation of every voltage and line flow from the loads and generation.",
+    "bus": "A point where lines, loads and generators meet, such as a substation.",
+    "branch": "A line, cable or transformer between two buses.",
+    "slack": "The bus whose generator makes up whatever the others do not, losses included.",
+    "PV bus": "A bus where a generator holds the voltage at a set-point.",
+    "PQ bus": "A bus whose power is given and whose voltage is calculated.",
+    "per unit": "A fraction of the nominal value, written pu: 0.95 pu is 95 % of nominal.",
+    "voltage": "Given per unit (pu): 1 is nominal, and 0.95 is 5 % low. Equipment needs it to stay "
+    "within limits.",
+    "angle": "How far a bus's voltage wave leads the slack's. Power tends to flow toward lower "
+    "angles.",
+    "MW": "Megawatts of active power (P), which does useful work. 1 MW is 1,000 kW.",
+    "MVAr": "Reactive power (Q), which holds voltage up and takes room on lines, but does no work. "
+    "1 MVAr is 1,000 kVAr.",
+    "MVA": "Active and reactive power taken together. Lines are rated in it.",
+    "flow": "The power entering a branch at its from bus; negative when it runs the other way. "
+    "P does useful work, and Q holds voltage up.",
+    "losses": "Power that turns to heat in lines and transformers before it reaches a customer.",
+    "loading": "A branch's flow as a share of its rating. Above 100 % it is overloaded.",
+    "violation": "A broken limit: a bus voltage out of range, an overloaded branch (thermal), or a "
+    "generator outside its reactive range.",
+    "de-energised": "Without a path to a slack bus, and so without power.",
+    "unserved load": "Demand at buses that are cut off from supply.",
+    "capacitor": "A device that makes reactive power where it is needed, which lifts the voltage.",
+    "radial": "With one path from the source to each bus, like a tree. A ring has more than one.",
+    "scenario": "A named list of edits to the network, such as more load or an open line.",
+    "baseline": "The scenario that the others are measured against.",
+    "method": "A way to solve the power flow. AC methods should agree; DC is a quick estimate.",
+    "run": "One scenario solved by one method.",
+    "converged": "The method found voltages at which power balances at every bus. If it did not, "
+    "there are no figures to trust.",
+    "iteration": "One round of improving the estimate of the voltages.",
+    "solve time": "How long the method took. A cached run shows the time of its first solve.",
+    "mismatch": "The largest imbalance of power at any bus. It shrinks with each iteration, and "
+    "the method stops once it is below the tolerance.",
+    "tolerance": "The mismatch that is small enough to count as solved.",
+    "reactive limits": "The range of reactive power that a generator can give. At its end, the "
+    "generator can no longer hold its voltage.",
+    "admittance matrix": "How easily current passes between each pair of buses. An empty cell "
+    "means that no branch joins them.",
+}

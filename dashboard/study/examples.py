@@ -1,0 +1,76 @@
+"""Ready-made studies. Edits name rows of the bundled cases, counted from 1."""
+
+from dataclasses import dataclass
+
+from dashboard.study.model import Scenario, Study
+from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell
+
+
+@dataclass(frozen=True)
+class Example:
+    description: str
+    study: Study
+
+
+def _example(title: str, case: str, description: str, scenarios: dict[str, list[Edit]]) -> Example:
+    named = tuple(Scenario(name=name, edits=tuple(edits)) for name, edits in scenarios.items())
+    return Example(description, Study(title=title, case=case, scenarios=named))
+
+
+def _switched(*branch_rows: int, on: bool) -> list[Edit]:
+    return [SetCell("branches", row, "in_service", on) for row in branch_rows]
+
+
+EXAMPLES: dict[str, Example] = {
+    "bahawalpur-ring": _example(
+        "Bahawalpur: ring or radial",
+        "bahawalpur5",
+        "Five substations as a ring, and with three lines opened so that each has one supply path.",
+        {"Ring": [], "Radial": _switched(2, 5, 6, on=False)},
+    ),
+    "feeder33": _example(
+        "33-bus feeder: cutting losses",
+        "radial33",
+        "The feeder as built, with its switches rearranged, and with a capacitor and a solar farm.",
+        {
+            "As built": [],
+            "Reconfigured": _switched(7, 9, 14, 32, on=False) + _switched(33, 34, 35, 36, on=True),
+            "Capacitor and solar": [
+                AddRow("shunts", {"bus": 30, "b_mvar": 0.9}),
+                AddRow("generators", {"bus": 14, "p_mw": 0.8}),
+            ],
+        },
+    ),
+    "ieee30-peak": _example(
+        "IEEE 30: peak and outage",
+        "ieee30",
+        "A transmission grid on a normal day, with 20 % more load, and with line 2–5 out.",
+        {"Base": [], "Peak": [ScaleLoads(1.2)], "Line 2–5 out": _switched(5, on=False)},
+    ),
+    "feeder33-fault": _example(
+        "33-bus feeder: fault and restoration",
+        "radial33",
+        "A fault cuts off the end of the feeder, and closing a tie line brings it back.",
+        {
+            "Normal": [],
+            "Fault on 12–13": _switched(12, on=False),
+            "Restored by 9–15": _switched(12, on=False) + _switched(34, on=True),
+        },
+    ),
+    "wood6-overload": _example(
+        "Six buses: an overload and its cure",
+        "wood6",
+        "Losing one line overloads others, and a new line beside it takes the strain.",
+        {
+            "Normal": [],
+            "Line 3–6 out": _switched(9, on=False),
+            "Out, with a second 3–6": [
+                *_switched(9, on=False),
+                AddRow(
+                    "branches",
+                    {"from_bus": 3, "to_bus": 6, "r_pu": 0.02, "x_pu": 0.1, "rating_mva": 100.0},
+                ),
+            ],
+        },
+    ),
+}
