@@ -4,12 +4,15 @@ window.gridlens = window.gridlens || {};
 
 (() => {
   const GRID = "editor-grid";
+  const SELECTION = { mode: "multiRow", enableClickSelection: false };
   const MAX_LISTED_REFUSALS = 3;
   let base = { table: null, rows: [] };
   let refusals = [];
+  let wanted = null;
   const unanswered = new Map();
 
   const cellKey = (params) => `${params.data.row}:${params.colDef.field}`;
+  const holdsData = (column) => column.getColDef().field !== undefined;
   const baseValue = (params) => base.rows[params.data.row - 1]?.[params.colDef.field];
   const refusalOf = (params) =>
     refusals.find(
@@ -24,8 +27,30 @@ window.gridlens = window.gridlens || {};
     return String(Number(value.toPrecision(6)));
   };
 
-  const repaint = () =>
-    setTimeout(async () => (await dash_ag_grid.getApiAsync(GRID)).refreshCells({ force: true }));
+  const withGrid = (use, delayMs = 0) =>
+    setTimeout(async () => use(await dash_ag_grid.getApiAsync(GRID)), delayMs);
+
+  const showWantedRow = (api) => {
+    if (wanted?.table !== base.table) return;
+    const node = api.getRowNode(`${wanted.row === "last" ? api.getDisplayedRowCount() : wanted.row}`);
+    wanted = null;
+    if (!node) return;
+    api.ensureNodeVisible(node, "middle");
+    // Only cells that have been drawn can flash.
+    setTimeout(() => api.flashCells({ rowNodes: [node], flashDuration: 1500 }), 100);
+  };
+
+  // `row` counts from 1. "last" is the row being added, so it waits for the table's next change.
+  gridlens.revealRow = (table, row) => {
+    wanted = { table, row };
+    if (table !== base.table) dash_clientside.set_props("editor-table", { value: table });
+    else if (row !== "last") withGrid(showWantedRow);
+  };
+
+  const startTable = (api) => {
+    api.deselectAll();
+    api.setGridOption("rowSelection", base.table === "loads" ? SELECTION : undefined);
+  };
 
   window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions || {}, {
     editorFormat: (params) => unanswered.get(cellKey(params)) ?? format(params.value),
@@ -49,16 +74,18 @@ window.gridlens = window.gridlens || {};
 
   gridlens.showTable = (changes, whole) => {
     const columns = whole === base ? dash_clientside.no_update : whole.columns;
+    if (whole !== base) withGrid(startTable);
     base = whole;
     const rows = [...base.rows];
     for (const row of changes.rows) rows[row.row - 1] = row;
     if (!gridlens.isWaiting()) unanswered.clear();
-    repaint();
+    withGrid((api) => api.refreshCells({ force: true }));
+    if (wanted) withGrid(showWantedRow, 150);
     return [rows, columns, changes.total, !changes.is_edited];
   };
 
   gridlens.showRefusals = (answered) => {
-    refusals = answered;
+    refusals = answered.filter((refusal) => refusal.row > 0);
     const lines = refusals.slice(0, MAX_LISTED_REFUSALS).map((refusal) => refusal.message);
     const more = refusals.length - lines.length;
     return [...lines, ...(more ? [`… and ${more} more, marked in red.`] : [])].join("\n");
@@ -77,7 +104,7 @@ window.gridlens = window.gridlens || {};
     api.stopEditing(true);
 
     const displayed = api.getAllDisplayedColumns();
-    const columns = displayed.slice(displayed.indexOf(corner.column));
+    const columns = displayed.slice(displayed.indexOf(corner.column)).filter(holdsData);
     const room = api.getDisplayedRowCount() - corner.rowIndex;
     const width = block.reduce((widest, line) => Math.max(widest, line.length), 0);
     if (block.length > room || width > columns.length) {

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from dashboard.services import Services
 from dashboard.study.model import Study
-from dashboard.views import channel, compare, editor, ids, shell
+from dashboard.views import channel, compare, editor, ids, scenarios, shell
 
 TABS: dict[str, ModuleType] = {"compare": compare}
 _FONTS = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
@@ -27,7 +27,7 @@ def layout(study: Study, services: Services) -> Component:
     page = dmc.Tabs(
         [
             shell.layout(study, services.cases.bundled()),
-            html.Nav(tabs, className="bar"),
+            html.Nav([scenarios.layout(), tabs], className="bar"),
             html.Div([editor.layout(), html.Main(panels, className="view")], className="workspace"),
         ],
         id=ids.TAB,
@@ -40,5 +40,5 @@ def layout(study: Study, services: Services) -> Component:
 
 
 def register(app: Dash, services: Services) -> None:
-    for view in (channel, shell, editor, *TABS.values()):
+    for view in (channel, shell, scenarios, editor, *TABS.values()):
         view.register(app, services)

@@ -67,6 +67,21 @@ def pick(browser, picker, label):
     ActionChains(browser.driver).send_keys(Keys.ESCAPE).perform()
 
 
+def add_scenario(browser):
+    """Add a scenario with no edits, and wait until it is the active one."""
+    browser.wait_for_element('.chip[aria-pressed="true"]')
+    index = len(browser.find_elements(".chip:not([hidden])"))
+    browser.find_element("#add-scenario").click()
+    browser.wait_for_element(f'#scenario-{index}[aria-pressed="true"]')
+
+
+def rename_scenario(browser, name):
+    browser.find_element("#open-scenario-menu").click()
+    eventually(lambda: retype(browser.find_element("#scenario-name"), name))
+    browser.wait_for_text_to_equal("#editor-scenario", name)
+    browser.wait_for_no_elements("#scenario-name")
+
+
 def zoom_in(browser, graph):
     drag = ActionChains(browser.driver).click_and_hold(browser.find_element(f"#{graph} .nsewdrag"))
     drag.move_by_offset(-60, 30).move_by_offset(-60, 30).release().perform()

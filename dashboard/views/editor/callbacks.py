@@ -9,7 +9,8 @@ from dashboard.services import Services
 from dashboard.study.model import Study
 from dashboard.units import Units
 from dashboard.views.channel import bind
-from dashboard.views.editor import ids
+from dashboard.views.editor import adding, ids
+from dashboard.views.editor.edit_list import edit_count, edit_items
 from dashboard.views.editor.rows import changed_rows, column_definitions, rows_at
 from dashboard.views.ids import REPLY, STUDY
 from engine import Case
@@ -49,6 +50,17 @@ def register(app: Dash, services: Services) -> None:
         }
         return changes, whole, [study.case, table.key]
 
+    @app.callback(
+        Output(ids.SCENARIO, "children"),
+        Output(ids.EDIT_COUNT, "children"),
+        Output(ids.EDITS, "children"),
+        Input(STUDY, "data"),
+    )
+    def list_edits(data: dict[str, Any]) -> tuple[str, str, list[Any]]:
+        study = Study.parse(data)
+        items = edit_items(services.cases.base(study), study.scenario)
+        return study.scenario.name, edit_count(study.scenario), items
+
     app.clientside_callback(
         "(changes, base) => gridlens.showTable(changes, base)",
         Output(ids.GRID, "rowData"),
@@ -65,6 +77,19 @@ def register(app: Dash, services: Services) -> None:
         Input(REPLY, "data"),
         prevent_initial_call=True,
     )
+    app.clientside_callback(
+        "reply => gridlens.showFormFaults(reply.refusals)",
+        Output(ids.FORM_FAULTS, "children", allow_duplicate=True),
+        Input(REPLY, "data"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        "rows => gridlens.showSelection(rows)",
+        Output(ids.SELECTION, "hidden"),
+        Output(ids.SELECTION_SIZE, "children"),
+        Input(ids.GRID, "selectedRows"),
+    )
+    adding.register(app, services)
     for control in (ids.SLIDER, ids.PERCENT):
         bind(app, Input(control, "value"), {"type": "scale_all_loads"}, "load_percent", ids.CHANGES)
 

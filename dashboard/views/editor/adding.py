@@ -1,0 +1,86 @@
+"""The form that adds an element. assets/editor-forms.js sends it and shows the answer."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, html
+from dash.development.base_component import Component
+
+from dashboard.services import Services
+from dashboard.study.additions import Addition, additions_for
+from dashboard.study.model import Study
+from dashboard.units import Units
+from dashboard.views.editor import ids
+from dashboard.views.ids import STUDY
+from dashboard.views.widgets import attributes
+from engine import Case
+
+
+def layout() -> Component:
+    elements = dmc.SegmentedControl(
+        id=ids.ELEMENT,
+        data=[],
+        size="xs",
+        fullWidth=True,
+        withItemsBorders=False,
+        **attributes(aria_label="What to add"),
+    )
+    body = [elements, html.Div(id=ids.FORM), html.Div(id=ids.FORM_FAULTS, role="alert")]
+    return dmc.Modal(
+        html.Div(body, className="stack adding"),
+        id=ids.ADDING,
+        title="Add to this scenario",
+        size=400,
+        closeButtonProps=attributes(aria_label="Close"),  # type: ignore[arg-type]
+    )
+
+
+def register(app: Dash, services: Services) -> None:
+    @app.callback(
+        Output(ids.ADDING, "opened"),
+        Output(ids.ELEMENT, "data"),
+        Output(ids.ELEMENT, "value"),
+        Input(ids.ADD, "n_clicks"),
+        State(ids.TABLE, "value"),
+        State(STUDY, "data"),
+        prevent_initial_call=True,
+    )
+    def open_form(_: int, table: str, data: dict[str, Any]) -> tuple[bool, Any, str | None]:
+        additions = additions_for(services.cases.base(Study.parse(data)))
+        choices = [{"value": element, "label": element.capitalize()} for element in additions]
+        fitting = (element for element, addition in additions.items() if addition.table == table)
+        return True, choices, next(fitting, next(iter(additions), None))
+
+    @app.callback(
+        Output(ids.FORM, "children"),
+        Output(ids.FORM_FAULTS, "children"),
+        Input(ids.ELEMENT, "value"),
+        State(STUDY, "data"),
+        prevent_initial_call=True,
+    )
+    def fill(element: str, data: dict[str, Any]) -> tuple[Component, str]:
+        base = services.cases.base(Study.parse(data))
+        return _form(base, element, additions_for(base)[element]), ""
+
+
+def _form(case: Case, element: str, addition: Addition) -> Component:
+    columns, units = case.tables[addition.table].columns(), Units.of(case)
+    fields = [
+        dmc.TextInput(
+            name=name,
+            label=units.heading(columns[name].label, columns[name].unit),
+            placeholder="optional" if name in addition.optional else "",
+            autoComplete="off",
+            size="xs",
+        )
+        for name in addition.fields
+    ]
+    return html.Form(
+        [
+            html.P(addition.hint, className="muted"),
+            *fields,
+            html.Button(f"Add the {element}", className="submit"),
+        ],
+        key=element,
+        **attributes(data_element=element, data_table=addition.table),
+    )
