@@ -1,6 +1,9 @@
 """Every subcommand. Adding one is a module here and a line below."""
 
-from dashboard.commands import solve
+from dashboard.commands import report, solve
 from dashboard.commands.command import Command
 
-COMMANDS = (Command("solve", "Solve a case's power flow.", solve.add_arguments, solve.run),)
+COMMANDS = (
+    Command("solve", "Solve a case's power flow.", solve.add_arguments, solve.run),
+    Command("report", "Write a study's report as HTML.", report.add_arguments, report.run),
+)

@@ -1,0 +1,118 @@
+"""The report's figures. One run speaks for each scenario, so that every chart stays readable."""
+
+from dataclasses import dataclass, field, replace
+
+from dashboard.figures import style
+from dashboard.figures.convergence import convergence_figure
+from dashboard.figures.diagram import diagram_figure
+from dashboard.figures.profiles import profile_figure
+from dashboard.figures.style import LIGHT, Figure
+from dashboard.quantities import QUANTITIES
+from dashboard.runs import Comparison, Run
+
+MOST_BUSES_DRAWN = 4000  # in all diagrams together
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    figure: Figure
+    height_px: int = 290
+    key: list[tuple[str, str]] = field(default_factory=list)  # label and colour
+
+
+def result_charts(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
+    if not speakers:
+        return []
+    shown, charts = replace(comparison, runs=tuple(speakers)), []
+    if not speakers[0].method.is_approximation:
+        if len(speakers) > 1:
+            charts.append(_losses(shown))
+        caption = "1 pu is the nominal voltage. Each bus should stay inside the shaded band."
+        charts.append(_profile(shown, "vm_pu", "Voltage at each bus", caption))
+    if any(run.outcome.branches["loading_percent"].notna().any() for run in speakers):
+        caption = "The flow as a share of the branch’s rating. Above 100 % it is overloaded."
+        charts.append(_profile(shown, "loading_percent", "Loading of each branch", caption))
+    elif len(speakers[0].outcome.branches):
+        caption = "A negative flow runs from the second bus to the first."
+        charts.append(_profile(shown, "p_from_mw", "Power through each branch", caption))
+    return charts
+
+
+def diagrams(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
+    """The baseline first, then as many as a browser draws quickly."""
+    size = len(comparison.base.buses)
+    ordered = sorted(speakers, key=lambda run: run.scenario_index != comparison.study.baseline)
+    height_px = 400 if size <= 40 else 640 if size <= 100 else 820
+    return [
+        Chart(run.label, "", diagram_figure(comparison, run, LIGHT), height_px)
+        for run in ordered[: max(1, MOST_BUSES_DRAWN // size)]
+    ]
+
+
+def convergence_chart(comparison: Comparison) -> Chart | None:
+    """Every method on the baseline."""
+    study = comparison.study
+    baseline = study.scenarios[study.baseline]
+    runs = [
+        replace(run, label=run.method.label, scenario_index=0)
+        for run in comparison.runs
+        if run.scenario_index == study.baseline and not run.method.is_approximation
+    ]
+    if not any(run.outcome.iterations for run in runs):
+        return None
+    alone = study.changed(scenarios=[baseline], active=0, baseline=0)
+    shown = Comparison(alone, comparison.base, tuple(runs))
+    caption = f"The error left after each step, in “{baseline.name}”. It must reach the tolerance."
+    return Chart("Convergence", caption, convergence_figure(shown, LIGHT), 220, _key(shown))
+
+
+def _profile(shown: Comparison, column: str, title: str, caption: str) -> Chart:
+    figure = profile_figure(shown, QUANTITIES[column], LIGHT)
+    figure["layout"]["showlegend"] = False  # the page's own key wraps long names
+    return Chart(title, caption, figure, key=_key(shown))
+
+
+def _key(shown: Comparison) -> list[tuple[str, str]]:
+    return [(run.label, style.run_style(shown, run, LIGHT).colour) for run in shown.runs]
+
+
+def _losses(shown: Comparison) -> Chart:
+    runs, units = shown.runs, shown.units
+    losses = [run.outcome.loss_mw * units.scale("MW") for run in runs]
+    rows = list(range(len(runs)))
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": losses,
+        "y": rows,
+        "width": 0.42,
+        "marker": {"color": [colour for _, colour in _key(shown)]},
+        "text": [units.power(run.outcome.loss_mw) for run in runs],
+        "textposition": "outside",
+        "textfont": {"color": LIGHT.text, "size": 12},
+        "constraintext": "none",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
+    # Names stand above their bars, where a phone has room for them.
+    above = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+    names = [
+        {"text": _bar_name(run), "y": row - 0.2, "font": {"color": LIGHT.text, "size": 12}, **above}
+        for row, run in enumerate(runs)
+    ]
+    layout = style.base_layout(
+        LIGHT,
+        "losses",
+        xaxis=style.axis(LIGHT, units.heading("Losses", "MW"), showgrid=False, showline=True),
+        yaxis={"visible": False, "fixedrange": True, "range": [len(runs) - 0.6, -0.75]},
+        annotations=names,
+        margin={"l": 6, "r": 72, "t": 4, "b": 38},
+    )
+    caption = "Power that turns to heat before it reaches a customer. Less is better."
+    return Chart("Losses", caption, {"data": [bars], "layout": layout}, 50 + 44 * len(runs))
+
+
+def _bar_name(run: Run) -> str:
+    return style.escape(run.label) + (" (some load unserved)" if run.outcome.unserved_mw else "")
