@@ -13,14 +13,14 @@ from engine.studies.comparison import row_labels, side_by_side
 
 MOST_NAMED = 3
 # Smaller movements would not show in the figures as they are printed.
-LEAST_VOLTAGE_PU = 5e-4
+LEAST_VOLTAGE_PU = 1e-3
 LEAST_SHOWN_POWER = 5e-3  # in the case's units
 _BREACHES = {
     ("voltage", "low"): ("voltage too low at", "buses"),
     ("voltage", "high"): ("voltage too high at", "buses"),
     ("thermal", "high"): ("overload on", "branches"),
-    ("reactive", "low"): ("too much reactive power absorbed by", "generators"),
-    ("reactive", "high"): ("too much reactive power asked of", "generators"),
+    ("reactive", "low"): ("reactive range exceeded (absorbing) by", "generators"),
+    ("reactive", "high"): ("reactive range exceeded by", "generators"),
 }
 
 
@@ -133,7 +133,9 @@ def _voltages(before: Run, after: Run) -> list[Finding]:
         f"{'' if rank else ' of nominal'})"
         for rank, row in enumerate(_largest(new - old, LEAST_VOLTAGE_PU))
     ]
-    return [Finding(f"Voltage moves most at {listed(moves)}." if moves else "Voltages hold.")]
+    if not moves:
+        return [Finding(f"No voltage moves by as much as {100 * LEAST_VOLTAGE_PU:g} %.")]
+    return [Finding(f"Voltage moves most at {listed(moves)}.")]
 
 
 def _flows(units: Units, before: Run, after: Run) -> list[Finding]:
@@ -147,7 +149,7 @@ def _flows(units: Units, before: Run, after: Run) -> list[Finding]:
         is_reversed = round(old[row], digits) * round(new[row], digits) < 0
         moves.append(f"{labels[row]} ({sizes}{', reversed' if is_reversed else ''})")
     if not moves:
-        return [Finding("Line flows hold.")]
+        return [Finding("Line flows stay the same.")]
     return [Finding(f"Flow moves most on {'lines' if moves[1:] else 'line'} {listed(moves)}.")]
 
 
@@ -201,5 +203,9 @@ def _grouped(lead: str, breaches: dict[tuple[str, str, str], str], tone: Tone) -
 def _some(elements: list[str], plural: str) -> str:
     """Such as "bus 4 and bus 5", or "9 buses, among them bus 4 and bus 5"."""
     if len(elements) <= MOST_NAMED:
-        return listed(elements)
-    return f"{len(elements):,} {plural}, among them {listed(elements[: MOST_NAMED - 1])}"
+        return listed([_with_article(element) for element in elements])
+    return f"{len(elements):,} {plural}, among them {_some(elements[: MOST_NAMED - 1], plural)}"
+
+
+def _with_article(element: str) -> str:
+    return f"the {element}" if " at " in element else element

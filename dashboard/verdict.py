@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from dashboard.changes import listed
 from dashboard.runs import Comparison, Run
 from engine.studies.comparison import differences, largest_voltage_gap_pu
 
@@ -32,15 +33,18 @@ class Finding:
 
 
 def verdict(comparison: Comparison) -> list[Finding]:
-    """The findings, headline first."""
-    findings = [
+    """The findings, headline first: of the scenarios if there are several, else of the methods."""
+    methods = [
         *_failures(comparison),
         *_agreement(comparison),
         *_iterations(comparison),
-        *_losses(comparison),
         *_approximation(comparison),
-        *_network_state(comparison),
     ]
+    if len(comparison.study.scenarios) > 1 and comparison.solved:
+        findings = [*_outcome(comparison), *_losses(comparison), *_network_state(comparison)]
+        findings += methods
+    else:
+        findings = methods + _network_state(comparison)
     return list(dict.fromkeys(findings))
 
 
@@ -101,16 +105,55 @@ def _iterations(comparison: Comparison) -> list[Finding]:
     return [Finding(f"{first} needs {span} {noun}, {rest}.")]
 
 
+def _outcome(comparison: Comparison) -> list[Finding]:
+    """What outweighs losses: a scenario without a solution, or with load cut off."""
+    runs = [comparison.best_run(index) for index in range(len(comparison.study.scenarios))]
+    findings = []
+    if unsolved := [index for index, run in enumerate(runs) if run is None]:
+        findings.append(
+            Finding(f"No solution was found for {_names(comparison, unsolved)}.", "bad")
+        )
+    if cut := [run.scenario_index for run in runs if run and run.outcome.unserved_mw]:
+        findings.append(Finding(f"Load goes unserved in {_names(comparison, cut)}.", "bad"))
+    return findings
+
+
 def _losses(comparison: Comparison) -> list[Finding]:
-    runs = [exact[0] for exact in map(_exact, _by_scenario(comparison)) if exact]
-    if len(runs) < 2:
+    """The greatest saving and the greatest rise. Cutting load off does not count as a saving."""
+    study, power = comparison.study, comparison.units.power
+    baseline = comparison.best_run(study.baseline)
+    if baseline is None or baseline.method.is_approximation:
         return []
-    runs.sort(key=lambda run: run.outcome.loss_mw)
-    low, high = (comparison.units.power(run.outcome.loss_mw) for run in (runs[0], runs[-1]))
-    if low == high:
-        return [Finding(f"Each solved scenario loses {low}.")]
-    least, most = (comparison.study.scenarios[r.scenario_index].name for r in (runs[0], runs[-1]))
-    return [Finding(f"Losses run from {low} in {least} to {high} in {most}.")]
+    losses_mw = {
+        index: run.outcome.loss_mw
+        for index in range(len(study.scenarios))
+        if index != study.baseline
+        and (run := comparison.best_run(index))
+        and run.outcome.unserved_mw <= baseline.outcome.unserved_mw
+    }
+    if not losses_mw:
+        return []
+    old_mw = baseline.outcome.loss_mw
+    moved = {index: loss for index, loss in losses_mw.items() if power(loss) != power(old_mw)}
+    if not moved:
+        return [Finding(f"Losses stay at {power(old_mw)} in {_names(comparison, [*losses_mw])}.")]
+    findings = []
+    directions: tuple[tuple[int, str, Tone], ...] = ((-1, "cuts", "good"), (1, "raises", "warn"))
+    for sign, verb, tone in directions:
+        sizes = {index: sign * (loss - old_mw) for index, loss in moved.items()}
+        if count := sum(size > 0 for size in sizes.values()):
+            index = max(sizes, key=sizes.__getitem__)
+            subject = f"{_names(comparison, [index])} {verb} losses{' most,' if count > 1 else ''}"
+            findings.append(
+                Finding(f"{subject} from {power(old_mw)} to {power(moved[index])}.", tone)
+            )
+    return findings
+
+
+def _names(comparison: Comparison, scenario_indexes: list[int]) -> str:
+    if len(scenario_indexes) > MOST_RUNS_NAMED:
+        return f"{len(scenario_indexes)} scenarios"
+    return listed([f"“{comparison.study.scenarios[index].name}”" for index in scenario_indexes])
 
 
 def _approximation(comparison: Comparison) -> list[Finding]:
@@ -131,12 +174,12 @@ def _approximation(comparison: Comparison) -> list[Finding]:
 def _network_state(comparison: Comparison) -> list[Finding]:
     """Limits, unserved load and notes, from each scenario's most trustworthy run."""
     scenarios = comparison.study.scenarios
-    runs = [(_exact(group) or group)[0] for group in _by_scenario(comparison) if group]
+    runs = [run for index in range(len(scenarios)) if (run := comparison.best_run(index))]
     troubled = [(run, trouble) for run in runs if (trouble := _troubles(comparison, run))]
     findings = []
     for run, trouble in troubled[:MOST_RUNS_NAMED]:
-        place = f"In {scenarios[run.scenario_index].name}, " if len(scenarios) > 1 else ""
-        findings.append(Finding(f"{place}{_listed(trouble)}.", "warn"))
+        place = f"In {_names(comparison, [run.scenario_index])}, " if len(scenarios) > 1 else ""
+        findings.append(Finding(f"{place}{listed(trouble)}.", "warn"))
     if (unnamed := len(troubled) - MOST_RUNS_NAMED) > 0:
         more = "1 more scenario has" if unnamed == 1 else f"{unnamed} more scenarios have"
         findings.append(Finding(f"{more} violations or unserved load.", "warn"))
@@ -168,7 +211,3 @@ def _exact(runs: Iterable[Run]) -> list[Run]:
 def _span(counts: list[int]) -> str:
     low, high = min(counts), max(counts)
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"
-
-
-def _listed(parts: list[str]) -> str:
-    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"

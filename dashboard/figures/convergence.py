@@ -85,6 +85,7 @@ def _failure_mark(trace: Part, theme: Theme) -> Part:
         "marker": {"symbol": "x", "size": 10, "color": theme.bad},
         "cliponaxis": False,
         "hoverinfo": "skip",
+        "showlegend": False,
     }
 
 

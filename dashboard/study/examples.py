@@ -60,16 +60,13 @@ EXAMPLES: dict[str, Example] = {
     "wood6-overload": _example(
         "Six buses: an overload and its cure",
         "wood6",
-        "Losing one line overloads others, and a new line beside it takes the strain.",
+        "Losing one line overloads another, and a generator beside the load relieves it.",
         {
             "Normal": [],
             "Line 3–6 out": _switched(9, on=False),
-            "Out, with a second 3–6": [
+            "Out, with local generation": [
                 *_switched(9, on=False),
-                AddRow(
-                    "branches",
-                    {"from_bus": 3, "to_bus": 6, "r_pu": 0.02, "x_pu": 0.1, "rating_mva": 100.0},
-                ),
+                AddRow("generators", {"bus": 6, "p_mw": 40.0, "q_mvar": 50.0}),
             ],
         },
     ),

@@ -6,6 +6,8 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from dashboard.glossary import TERMS
+
 
 def icon(name: str) -> Component:
     """One of the icons in assets/icons.css."""
@@ -22,24 +24,37 @@ def on_click(action_type: str, **fields: Any) -> dict[str, Any]:
     return attributes(data_action=json.dumps({"type": action_type, **fields}))
 
 
+def term(text: str, key: str | None = None) -> Component:
+    """Text that explains itself on hover, focus or tap. `key` is in dashboard.glossary."""
+    help_text = TERMS[key or text.lower()]
+    return html.Span(text, className="term", tabIndex=0, **attributes(aria_description=help_text))
+
+
 def card(title: Any, *body: Any, controls: Any = None, className: str = "") -> Component:  # noqa: N803
     head = html.Div([html.H2(title), controls], className="card-head")
     return html.Section([head, *body], className=f"card {className}")
 
 
 def graph(graph_id: str, height_px: int) -> Component:
+    """A chart with buttons that save it; assets/widgets.js answers them."""
     config: Any = {
         "displaylogo": False,
-        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
-        "toImageButtonOptions": {"filename": graph_id, "scale": 2},
+        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
     }
     blank = {"visible": False}
     clear = "rgba(0,0,0,0)"
     layout = {"xaxis": blank, "yaxis": blank, "paper_bgcolor": clear, "plot_bgcolor": clear}
     figure = {"data": [], "layout": layout}
-    return dcc.Graph(
+    plot = dcc.Graph(
         graph_id, figure=figure, config=config, responsive=True, style={"height": height_px}
     )
+    buttons = [
+        html.Button(
+            kind, title=f"Save this chart as {kind}", **attributes(data_export=kind.lower())
+        )
+        for kind in ("PNG", "SVG")
+    ]
+    return html.Div([plot, html.Div(buttons, className="chart-export")], className="chart")
 
 
 def grid_options(**more: Any) -> dict[str, Any]:

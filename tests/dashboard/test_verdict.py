@@ -39,8 +39,31 @@ def test_nothing_is_said_of_limits_when_nothing_converged():
 
 def test_unserved_load_names_its_scenario():
     text = said(case="radial33", scenarios=[scenario(), scenario(opened(17), name="Cut")])
-    assert "In Cut, 1 bus is de-energised with 90.000 kW unserved." in text
-    assert "to 202.68 kW in Base." in text
+    assert "In “Cut”, 1 bus is de-energised with 90.000 kW unserved." in text
+    assert text.startswith("Load goes unserved in “Cut”.")
+    assert "cuts losses" not in text
+
+
+def test_scenarios_lead_and_are_measured_against_the_baseline():
+    scenarios = [scenario(), scenario(scaled(0.5), name="Low"), scenario(scaled(1.1), name="High")]
+    text = said(case="radial33", scenarios=scenarios)
+    assert text.startswith("“Low” cuts losses from 202.68 kW to 47.07")
+    assert "“High” raises losses from 202.68 kW" in text
+    assert said(case="radial33", scenarios=scenarios, baseline=1).startswith(
+        "“High” raises losses most, from 47.07"
+    )
+
+
+def test_dc_does_not_vouch_for_a_scenario_that_ac_cannot_solve():
+    text = said(methods=["nr", "dc"], scenarios=[scenario(), scenario(scaled(50), name="Huge")])
+    assert text.startswith("No solution was found for “Huge”.")
+
+
+def test_many_runs_come_to_a_row_a_scenario():
+    scenarios = [scenario(scaled(1 + n / 100), name=f"S{n}") for n in range(12)]
+    table = str(summary(compare(case="wood6", scenarios=scenarios, baseline=3), LIGHT)[1])
+    assert table.count("className='run'") == 12
+    assert "className='tag'), 'S3 · Newton-Raphson'" in table
 
 
 def test_violations_are_counted():
@@ -50,6 +73,6 @@ def test_violations_are_counted():
 
 
 def test_the_summary_row_has_the_published_figures():
-    row = str(summary(compare(case="radial33", methods=["nr"]), LIGHT)[1])
+    row = str(summary(compare(case="radial33", methods=["nr"]), LIGHT))
     for text in ("202.68 kW", "0.9131 pu", "bus 18", "unrated"):
         assert text in row

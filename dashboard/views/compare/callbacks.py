@@ -12,12 +12,11 @@ from dashboard.figures.convergence import convergence_figure
 from dashboard.figures.profiles import difference_figure, profile_figure
 from dashboard.figures.style import empty_figure, theme_named
 from dashboard.quantities import QUANTITIES, Quantity
-from dashboard.runs import Comparison
+from dashboard.runs import Comparison, Run
 from dashboard.services import Services
 from dashboard.study.model import Study
-from dashboard.verdict import Finding
 from dashboard.views.compare import grid, ids
-from dashboard.views.compare.summary import sentences, summary
+from dashboard.views.compare.summary import refusal, summary
 from dashboard.views.ids import STUDY, TAB, THEME
 from engine import CaseError
 
@@ -75,8 +74,7 @@ def _overview(app: Dash, services: Services) -> None:
         try:
             comparison = services.solver.compare(Study.parse(data))
         except CaseError as error:
-            findings = [Finding("This study cannot be solved.", "bad"), Finding(str(error))]
-            return [sentences(findings), *[empty_figure(theme, "Nothing was solved.")] * 3]
+            return [refusal(str(error)), *[empty_figure(theme, "Nothing was solved.")] * 3]
         if view != "overview":
             return [summary(comparison, theme), *[no_update] * 3]
         profiles = [profile_figure(comparison, _quantity(name), theme) for name in (voltage, flow)]
@@ -89,23 +87,37 @@ def _differences(app: Dash, services: Services) -> None:
     @app.callback(
         Output(ids.REFERENCE, "data"),
         Output(ids.REFERENCE, "value"),
+        Output(ids.REFERENCE_BASELINE, "data"),
         [Output(chart, "figure") for chart in charts],
         *_SHOWN,
         _THEME,
         Input(ids.REFERENCE, "value"),
         Input(ids.FLOW_CHANGE_QUANTITY, "value"),
+        State(ids.REFERENCE_BASELINE, "data"),
     )
-    def show(data: Data, tab: str, view: str, scheme: str, key: str | None, flow: str) -> list[Any]:
+    def show(
+        data: Data, tab: str, view: str, scheme: str, key: str | None, flow: str, seen: str | None
+    ) -> list[Any]:
         _require(tab, view == "differences")
         comparison, theme = _compare(services, data), theme_named(scheme)
-        runs = {f"{run.scenario_index} {run.method.key}": run for run in comparison.solved}
-        if key not in runs:
-            key = min(runs, key=lambda key: runs[key].method.is_approximation, default=None)
+        study = comparison.study
+        runs = {_run_key(run): run for run in comparison.solved}
+        baseline = f"{study.case} {study.baseline} {study.scenarios[study.baseline].name}"
+        if key not in runs or baseline != seen:
+            default = comparison.best_run(study.baseline) or min(
+                runs.values(), key=lambda run: run.method.is_approximation, default=None
+            )
+            key = _run_key(default) if default else None
         figures = [
             difference_figure(comparison, _quantity(column), runs.get(key or ""), theme)
             for column in ("vm_pu", "va_deg", flow)
         ]
-        return [[{"value": key, "label": run.label} for key, run in runs.items()], key, *figures]
+        choices = [{"value": key, "label": run.label} for key, run in runs.items()]
+        return [choices, key, baseline, *figures]
+
+
+def _run_key(run: Run) -> str:
+    return f"{run.scenario_index} {run.method.key}"
 
 
 def _tables(app: Dash, services: Services) -> None:

@@ -14,6 +14,7 @@ FLOWS = "flows"
 FLOW_QUANTITY = "flow-quantity"
 
 REFERENCE = "reference-run"
+REFERENCE_BASELINE = "reference-baseline"  # what the baseline was when the reference was chosen
 REFERENCE_CONTROL = "reference-control"
 MAGNITUDE_CHANGE = "magnitude-difference"
 ANGLE_CHANGE = "angle-difference"

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from dashboard.exports.tables import TABLES
 from dashboard.views.compare import ids
-from dashboard.views.widgets import attributes, card, graph, grid_options
+from dashboard.views.widgets import attributes, card, graph, grid_options, term
 
 CHART_HEIGHT_PX = 240
 PANEL_HEIGHT_PX = 525
@@ -27,7 +27,7 @@ def layout() -> Component:
     views = _switch(ids.VIEW, "View", {name: name.capitalize() for name in panels})
     return html.Div(
         [
-            html.Section(id=ids.SUMMARY, className="card summary"),
+            html.Div(id=ids.SUMMARY, className="stack compare-lead"),
             html.Div([views, _reference_picker()], className="row compare-views"),
             *(
                 html.Div(body, id=ids.PANELS[name], className="stack", hidden=name != "overview")
@@ -45,17 +45,19 @@ def _switch(switch_id: str, label: str, choices: dict[str, str]) -> Component:
     )
 
 
-def _chart(title: str, graph_id: str, controls: Component | None = None) -> Component:
+def _chart(title: Component, graph_id: str, controls: Component | None = None) -> Component:
     return card(title, graph(graph_id, CHART_HEIGHT_PX), controls=controls)
 
 
 def _overview() -> list[Component]:
     voltage_switch = _switch(ids.VOLTAGE_QUANTITY, "Voltage quantity", _VOLTAGES)
     pair = [
-        _chart("Convergence", ids.CONVERGENCE),
-        _chart("Voltage profile", ids.VOLTAGES, voltage_switch),
+        _chart(term("Convergence", "mismatch"), ids.CONVERGENCE),
+        _chart(term("Voltage profile", "voltage"), ids.VOLTAGES, voltage_switch),
     ]
-    flows = _chart("Line flows", ids.FLOWS, _switch(ids.FLOW_QUANTITY, "Flow quantity", _FLOWS))
+    flows = _chart(
+        term("Line flows", "flow"), ids.FLOWS, _switch(ids.FLOW_QUANTITY, "Flow quantity", _FLOWS)
+    )
     return [html.Div(pair, className="pair"), flows]
 
 
@@ -70,16 +72,19 @@ def _reference_picker() -> Component:
         **attributes(aria_label="Reference run"),
     )
     label = html.Span("Each run minus", className="muted")
-    return html.Div([label, picker], id=ids.REFERENCE_CONTROL, className="row", hidden=True)
+    baseline = dcc.Store(ids.REFERENCE_BASELINE)
+    return html.Div(
+        [label, picker, baseline], id=ids.REFERENCE_CONTROL, className="row", hidden=True
+    )
 
 
 def _differences() -> list[Component]:
     pair = [
-        _chart("Difference in voltage magnitude", ids.MAGNITUDE_CHANGE),
-        _chart("Difference in angle", ids.ANGLE_CHANGE),
+        _chart(term("Difference in voltage magnitude", "voltage"), ids.MAGNITUDE_CHANGE),
+        _chart(term("Difference in angle", "angle"), ids.ANGLE_CHANGE),
     ]
     switch = _switch(ids.FLOW_CHANGE_QUANTITY, "Flow quantity", _FLOWS)
-    flows = _chart("Difference in line flows", ids.FLOW_CHANGE, switch)
+    flows = _chart(term("Difference in line flows", "flow"), ids.FLOW_CHANGE, switch)
     return [html.Div(pair, className="pair"), flows]
 
 
@@ -105,4 +110,10 @@ def _tables() -> list[Component]:
 def _admittance() -> list[Component]:
     frame = html.Div(graph(ids.ADMITTANCE, PANEL_HEIGHT_PX), id=ids.ADMITTANCE_FRAME)
     caption = html.Span(id=ids.ADMITTANCE_CAPTION, className="muted")
-    return [card("Bus admittance matrix", html.Div(frame, className="sideways"), controls=caption)]
+    return [
+        card(
+            term("Bus admittance matrix", "admittance matrix"),
+            html.Div(frame, className="sideways"),
+            controls=caption,
+        )
+    ]

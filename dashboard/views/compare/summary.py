@@ -10,22 +10,57 @@ from dashboard.figures.style import Theme, run_style
 from dashboard.runs import Comparison, Run
 from dashboard.verdict import Finding, verdict
 from dashboard.views.compare import ids
-from dashboard.views.widgets import attributes
+from dashboard.views.compare.effects import effects_card
+from dashboard.views.widgets import attributes, term
 
-_FIGURES = ("Losses", "Lowest V", "Worst loading", "Violations")
-_HEADINGS = ("Run", "Converged", "Iterations", "Time", *_FIGURES)
+MOST_ROWS = 12  # beyond this, one run speaks for each scenario
+# Each heading, and its term in the glossary.
+_FIGURES = {
+    "Losses": "losses",
+    "Lowest V": "voltage",
+    "Worst loading": "loading",
+    "Violations": "violation",
+}
+_HEADINGS = {
+    "Run": "run",
+    "Converged": "converged",
+    "Iterations": "iteration",
+    "Time": "solve time",
+    **_FIGURES,
+}
 
 
 def summary(comparison: Comparison, theme: Theme) -> list[Component]:
-    head = html.Thead(html.Tr([html.Th(heading) for heading in _HEADINGS]))
-    body = html.Tbody([_row(comparison, run, theme) for run in comparison.runs])
+    headline, table = _sentences(verdict(comparison)), _table(comparison, theme)
+    if len(comparison.study.scenarios) == 1:
+        return [html.Section([headline, *table], className="card summary")]
     return [
-        sentences(verdict(comparison)),
-        html.Div(html.Table([head, body]), className="sideways"),
+        effects_card(comparison, theme, headline),
+        html.Section(table, className="card summary"),
     ]
 
 
-def sentences(findings: list[Finding]) -> Component:
+def refusal(reason: str) -> Component:
+    findings = [Finding("This study cannot be solved.", "bad"), Finding(reason)]
+    return html.Section(_sentences(findings), className="card summary")
+
+
+def _table(comparison: Comparison, theme: Theme) -> list[Component]:
+    runs, notes = list(comparison.runs), []
+    if len(runs) > MOST_ROWS and len(comparison.study.scenarios) > 1:
+        count = len(comparison.study.methods)
+        marks = ", ".join(
+            f"{run_style(comparison, run, theme).glyph} {run.method.label}" for run in runs[:count]
+        )
+        runs = [comparison.best_run(run.scenario_index) or run for run in runs[::count]]
+        note = f"One run a scenario; Tables has all that converged. Marks in the charts: {marks}."
+        notes = [html.P(note, className="muted")]
+    head = html.Thead(html.Tr([html.Th(term(*heading)) for heading in _HEADINGS.items()]))
+    body = html.Tbody([_row(comparison, run, theme) for run in runs])
+    return [html.Div(html.Table([head, body]), className="sideways"), *notes]
+
+
+def _sentences(findings: list[Finding]) -> Component:
     headline, *rest = findings
     parts: list[Any] = [html.Strong(f"{headline.text} ", className=headline.tone)]
     for finding in rest:
@@ -38,7 +73,15 @@ def sentences(findings: list[Finding]) -> Component:
 def _row(comparison: Comparison, run: Run, theme: Theme) -> Component:
     outcome, look = run.outcome, run_style(comparison, run, theme)
     colour: Any = {"--run": look.colour}
-    name = html.Td(run.label, className="run", style=colour, **attributes(data_glyph=look.glyph))
+    study = comparison.study
+    is_baseline = len(study.scenarios) > 1 and run.scenario_index == study.baseline
+    name = html.Td(
+        [html.Small("baseline", className="tag"), run.label] if is_baseline else run.label,
+        className="run",
+        title=run.label,
+        style=colour,
+        **attributes(data_glyph=look.glyph),
+    )
     time = f"{outcome.solve_time_ms:,.{2 if outcome.solve_time_ms < 10 else 0}f} ms"
     if not outcome.converged:
         status = html.Td("No", className="bad")
