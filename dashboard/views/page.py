@@ -9,14 +9,25 @@ from dash.development.base_component import Component
 
 from dashboard.services import Services
 from dashboard.study.model import Study
-from dashboard.views import channel, compare, editor, ids, scenarios, shell
+from dashboard.views import channel, compare, editor, ids, network, library, scenarios, shell
 
-TABS: dict[str, ModuleType] = {"compare": compare}
+TABS: dict[str, ModuleType] = {"compare": compare, "network": network}
+_SHARED = (
+    "This is a shared study. Change anything: you get your own copy, and the link stays as it is."
+)
+_UNSAVED = "Your latest change is not saved. The next change tries again; or download the study."
 _FONTS = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 _MANTINE_THEME: Any = {
     "fontFamily": _FONTS,
     "primaryColor": "blue",
     "primaryShade": {"light": 9, "dark": 8},
+    # Mantine's own greys are warm; these match assets/base.css.
+    "colors": {
+        "dark": [
+            *("#e6eaf0", "#c2cad6", "#9ba6b7", "#768294", "#3c4657"),
+            *("#303948", "#252d3a", "#1b212b", "#161b23", "#12161d"),
+        ]
+    },
     "defaultRadius": "md",
 }
 
@@ -27,6 +38,8 @@ def layout(study: Study, services: Services) -> Component:
     page = dmc.Tabs(
         [
             shell.layout(study, services.cases.bundled()),
+            html.Div(_SHARED, className="banner banner-shared"),
+            html.Div(_UNSAVED, className="banner banner-unsaved", role="alert"),
             html.Nav([scenarios.layout(), tabs], className="bar"),
             html.Div([editor.layout(), html.Main(panels, className="view")], className="workspace"),
         ],
@@ -36,9 +49,11 @@ def layout(study: Study, services: Services) -> Component:
     )
     notices = dmc.NotificationContainer(id=ids.NOTICES, position="bottom-right")
     stores = [*channel.stores(study), dcc.Store(ids.THEME, data="light")]
-    return dmc.MantineProvider([page, notices, *stores], theme=_MANTINE_THEME)
+    return dmc.MantineProvider(
+        [page, library.layout(), notices, *stores], theme=_MANTINE_THEME, defaultColorScheme="auto"
+    )
 
 
 def register(app: Dash, services: Services) -> None:
-    for view in (channel, shell, scenarios, editor, *TABS.values()):
+    for view in (channel, shell, library, scenarios, editor, *TABS.values()):
         view.register(app, services)

@@ -1,0 +1,75 @@
+"""Bus positions. They come from the base case, so that buses stay put across scenarios."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from dashboard.diagram import plane
+from dashboard.diagram.stress import stress_layout
+from dashboard.diagram.tree import tree_layout
+from engine import Case
+from engine.arrays import Array, Complexes, Integers
+
+_LANDSCAPE = 900 + 500j
+_MOST_STRETCH = 2.6
+
+
+def bus_positions(case: Case, labels: Array) -> Integers:
+    """The rows, from 0, of the buses with these numbers or names."""
+    return np.asarray(pd.Index(case.buses.bus.astype(str)).get_indexer(labels.astype(str)), int)
+
+
+def branch_ends(case: Case) -> Integers:
+    labels = case.branches.from_bus, case.branches.to_bus
+    return np.column_stack([bus_positions(case, end) for end in labels])
+
+
+def bus_points(base: Case, case: Case, size: complex) -> Complexes:
+    """The buses of `case`, an edited `base`, in a box of this size centred on zero."""
+    points = _layout(base)
+    if size.imag > 1.15 * size.real:
+        points = points * -1j
+    points = plane.fit(points, size, _MOST_STRETCH)
+    return _with_added_buses(points, case, size)
+
+
+@lru_cache(maxsize=32)
+def _layout(case: Case) -> Complexes:
+    count, ends = len(case.buses), branch_ends(case)
+    root = int(np.argmax(case.buses.type == "slack"))
+    closed = _joined(ends[case.branches.in_service], count, root)
+    if len(closed) == count - 1:
+        return tree_layout(_graph(closed, count), root)
+    links = _joined(ends, count, root)
+    return stress_layout(_graph(links, count), links, _LANDSCAPE)
+
+
+def _graph(ends: Integers, count: int) -> csr_array:
+    both_ways = np.concatenate([ends, ends[:, ::-1]]).astype(np.int32)
+    return csr_array((np.ones(len(both_ways)), tuple(both_ways.T)), (count, count))
+
+
+def _joined(ends: Integers, count: int, root: int) -> Integers:
+    """Each linked pair once, and an unseen link from the root to every other island."""
+    island = connected_components(_graph(ends, count))[1]
+    firsts = np.unique(island, return_index=True)[1]
+    unseen = [(root, first) for first in firsts if island[first] != island[root]]
+    links = np.concatenate([ends, np.array(unseen, int).reshape(-1, 2)])
+    return np.unique(np.sort(links, axis=1), axis=0)
+
+
+def _with_added_buses(points: Complexes, case: Case, size: complex) -> Complexes:
+    """A bus that a scenario adds takes the freest spot beside a neighbour."""
+    if len(points) == len(case.buses):
+        return points
+    ends = branch_ends(case)
+    reach = min(float(np.median(plane.nearest_gaps(points))), abs(size) / 10)
+    around = reach * np.outer([1, 1.5], np.exp(2j * np.pi * np.arange(12) / 12)).ravel()
+    for bus in range(len(points), len(case.buses)):
+        linked = ends[(ends == bus).any(axis=1)]
+        spots = points[min(linked.min(initial=bus), bus - 1)] + around
+        points = np.append(points, spots[abs(spots[:, None] - points).min(axis=1).argmax()])
+    return points

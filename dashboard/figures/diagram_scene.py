@@ -1,0 +1,178 @@
+"""What a diagram says about each bus and branch: one run's state, or two runs' difference."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dashboard.diagram.layout import branch_ends, bus_positions
+from dashboard.figures.style import Theme, escape
+from dashboard.quantities import QUANTITIES
+from dashboard.runs import Run
+from dashboard.units import Units
+from engine.arrays import Array, Flags, Floats, Integers
+from engine.studies.comparison import row_labels, side_by_side
+
+OPEN, DEAD = "Open", "De-energised"
+_VOLTAGE = QUANTITIES["vm_pu"]
+_LEAST_SPAN_PU = 0.02
+_LEAST_CHANGE_PU = 1e-4
+_NOTABLE_SHARE = 0.03  # of the largest change in flow
+
+
+@dataclass(frozen=True)
+class Scene:
+    run: Run
+    note: str
+    scale_title: str
+    scale: tuple[float, float, float]  # lowest, neutral and highest
+    bus_values: Floats  # NaN where there is none
+    bus_notes: list[str]
+    is_dead: Flags
+    ends: Integers
+    branch_labels: list[str]
+    branch_notes: list[str]
+    is_transformer: Flags
+    branch_kinds: Array
+    kind_colours: dict[str, str]  # in the order of drawing
+    branch_weights: Floats  # from 0 to 1
+    weight_title: str
+    flow_mw: Floats
+
+
+def run_scene(run: Run, shown: Sequence[Run], units: Units, theme: Theme) -> Scene:
+    """The scales span all the runs `shown`."""
+    case, outcome, ends = run.case, run.outcome, branch_ends(run.case)
+    voltages = np.concatenate([_voltages_pu(other) for other in (run, *shown)])
+    low = float(np.fmin.reduce(voltages, initial=1.0))
+    high = max(float(np.fmax.reduce(voltages, initial=1.0)), low + _LEAST_SPAN_PU)
+    largest_mw = max(abs(_flows_mw(other)).max(initial=0) for other in (run, *shown))
+    flow_mw, loading = _flows_mw(run), outcome.branches["loading_percent"].to_numpy()
+    is_dead, is_closed = ~outcome.buses["energised"].to_numpy(), case.branches.in_service
+    plain = "Unrated" if np.isfinite(loading).any() else "Line"
+    kinds = {
+        OPEN: (~is_closed, theme.muted),
+        DEAD: (is_dead[ends].any(axis=1), theme.muted),
+        "Overloaded": (violating(run, "branches"), theme.bad),
+        "80–100% loaded": (loading >= 80, theme.palette[1]),
+        "50–80% loaded": (loading >= 50, theme.palette[0]),
+        "Under 50% loaded": (loading >= 0, theme.muted),
+        plain: (is_closed, "#8d98a9"),
+    }
+    return Scene(
+        run=run,
+        note=_caveat(run),
+        scale_title="Voltage (pu)",
+        scale=(low, 1.0, high),
+        bus_values=_voltages_pu(run),
+        bus_notes=[
+            DEAD if dead else f"{value:.4f} pu" if np.isfinite(value) else ""
+            for value, dead in zip(_voltages_pu(run), is_dead, strict=True)
+        ],
+        is_dead=is_dead,
+        ends=ends,
+        branch_labels=row_labels(outcome.branches),
+        branch_notes=[
+            _flow_note(*state, units) if outcome.converged else ""
+            for state in zip(is_closed, flow_mw.tolist(), loading.tolist(), strict=True)
+        ],
+        is_transformer=case.branches.is_transformer,
+        branch_kinds=np.select([rows for rows, _ in kinds.values()], list(kinds), plain),
+        kind_colours={kind: colour for kind, (_, colour) in reversed(kinds.items())},
+        branch_weights=abs(flow_mw) / max(largest_mw, 1e-9),
+        weight_title=f"Flow (widest {units.power(largest_mw)})",
+        flow_mw=flow_mw,
+    )
+
+
+def difference_scene(run: Run, reference: Run, units: Units, theme: Theme) -> Scene:
+    """`run` less `reference`. A branch that only the reference has is drawn open."""
+    scene = run_scene(run, (), units, theme)
+    if failed := [other for other in (run, reference) if not other.outcome.converged]:
+        note = f"{escape(failed[0].label)} did not converge, so there is no difference to show."
+        return replace(scene, note=note)
+    _, (after_pu, before_pu) = side_by_side([run.outcome.buses, reference.outcome.buses], "vm_pu")
+    change_pu = (after_pu - before_pu)[: len(scene.is_dead)]
+    if not (_VOLTAGE.is_computed_by(run) and _VOLTAGE.is_computed_by(reference)):
+        change_pu = np.full_like(change_pu, np.nan)
+    reach_pu = float(np.fmax.reduce(abs(change_pu), initial=_LEAST_CHANGE_PU))
+
+    scene = _with_branches_of(reference, scene)
+    before = dict(zip(row_labels(reference.outcome.branches), _flows_mw(reference), strict=True))
+    before_mw = np.array([before.get(label, 0.0) for label in scene.branch_labels])
+    change_mw = abs(scene.flow_mw) - abs(before_mw)
+    largest_mw = abs(change_mw).max(initial=0)
+    is_notable = abs(change_mw) > max(_NOTABLE_SHARE * largest_mw, 1e-5)
+    kinds = np.select([~is_notable, change_mw > 0], ["Little change", "More flow"], "Less flow")
+    return replace(
+        scene,
+        note=scene.note or _caveat(reference),
+        scale_title="Change in voltage (pu)",
+        scale=(-reach_pu, 0.0, reach_pu),
+        bus_values=change_pu,
+        bus_notes=[
+            f"{note} ({change:+z.4f})" if np.isfinite(change) else note
+            for note, change in zip(scene.bus_notes, change_pu, strict=True)
+        ],
+        branch_notes=[
+            f"{note}<br>Change: {units.power(change, sign='+')}"
+            for note, change in zip(scene.branch_notes, change_mw, strict=True)
+        ],
+        branch_kinds=np.where(np.isin(scene.branch_kinds, [OPEN, DEAD]), scene.branch_kinds, kinds),
+        kind_colours={
+            "Little change": "#8d98a9",
+            "Less flow": theme.palette[2],
+            "More flow": theme.palette[6],
+            DEAD: theme.muted,
+            OPEN: theme.muted,
+        },
+        branch_weights=is_notable * abs(change_mw) / max(largest_mw, 1e-9),
+        weight_title=f"Flow (widest: a change of {units.power(largest_mw)})",
+    )
+
+
+def violating(run: Run, table: str) -> Flags:
+    """The rows of a table that break a limit."""
+    found = run.outcome.violations
+    rows = np.arange(1, len(run.case.tables[table]) + 1)
+    return np.isin(rows, found["row"][found["table"] == table].tolist())
+
+
+def _with_branches_of(reference: Run, scene: Scene) -> Scene:
+    labels, branches = np.array(row_labels(reference.outcome.branches)), reference.case.branches
+    ends = np.column_stack(
+        [bus_positions(scene.run.case, end) for end in (branches.from_bus, branches.to_bus)]
+    )
+    is_extra = ~np.isin(labels, scene.branch_labels) & (ends >= 0).all(axis=1)
+    count = int(is_extra.sum())
+    return replace(
+        scene,
+        ends=np.concatenate([scene.ends, ends[is_extra]]),
+        branch_labels=scene.branch_labels + labels[is_extra].tolist(),
+        branch_notes=scene.branch_notes + ["Not in this run"] * count,
+        is_transformer=np.append(scene.is_transformer, branches.is_transformer[is_extra]),
+        branch_kinds=np.append(scene.branch_kinds, np.full(count, OPEN)),
+        flow_mw=np.append(scene.flow_mw, np.zeros(count)),
+    )
+
+
+def _voltages_pu(run: Run) -> Floats:
+    values: Floats = run.outcome.buses["vm_pu"].to_numpy()
+    return values if _VOLTAGE.is_computed_by(run) else np.full_like(values, np.nan)
+
+
+def _flows_mw(run: Run) -> Floats:
+    """Midway along each branch, from its from end; zero where there is no solution."""
+    table = run.outcome.branches
+    return np.asarray(((table["p_from_mw"] - table["p_to_mw"]) / 2).fillna(0), float)
+
+
+def _flow_note(is_closed: bool, flow_mw: float, loading_percent: float, units: Units) -> str:
+    loading = f", {loading_percent:.1f}% loaded" if loading_percent >= 0 else ""
+    return units.power(abs(flow_mw)) + loading if is_closed else OPEN
+
+
+def _caveat(run: Run) -> str:
+    if not run.outcome.converged:
+        return "This run did not converge: only the topology is shown."
+    return "" if _VOLTAGE.is_computed_by(run) else f"{run.method.label} gives no voltages."

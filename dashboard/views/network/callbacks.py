@@ -1,0 +1,159 @@
+"""From the study to what the Network tab shows. The browser's half is assets/network.js."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State, html, no_update
+from dash.exceptions import PreventUpdate
+from pydantic import Field
+
+from dashboard.figures.diagram import Frame, diagram_figure, difference_diagram_figure
+from dashboard.figures.style import Figure, Theme, empty_figure, theme_named
+from dashboard.runs import Comparison, Run
+from dashboard.services import Services
+from dashboard.study.model import Model, Study
+from dashboard.views.ids import STUDY, TAB, THEME
+from dashboard.views.network import ids
+from dashboard.views.network.details import active_run, details, find_row, search_choices
+from engine import CaseError
+
+Data = dict[str, Any]
+_SHOWN = [Input(STUDY, "data"), Input(TAB, "value")]
+_SELECTED = Input(ids.SELECTED, "data")
+
+
+class Panel(Model):
+    """A Frame, as the browser measured it."""
+
+    width: float = Field(ge=200, le=20_000)
+    height: float = Field(ge=300, le=20_000)
+    zoom: float = Field(gt=0, le=1e4)
+    x: float
+    y: float
+
+    def frame(self) -> Frame:
+        return Frame(self.width, self.height, self.zoom, complex(self.x, self.y))
+
+
+def register(app: Dash, services: Services) -> None:
+    for register_part in (_pickers, _diagrams, _details):
+        register_part(app, services)
+    app.clientside_callback(
+        "mode => [mode, mode === 'one']",
+        Output(ids.PANELS, "className"),
+        Output(ids.REFERENCE_CONTROL, "hidden"),
+        Input(ids.MODE, "value"),
+    )
+    handlers = {
+        "watch": _SHOWN,
+        "fit": [Input(ids.FIT, "n_clicks")],
+        "find": [Input(ids.SEARCH, "value")],
+        "reveal": [Input(ids.ROW, "data")],
+        "pick": [Input(diagram, "clickData") for diagram in ids.DIAGRAMS],
+        "follow": [Input(diagram, "relayoutData") for diagram in ids.DIAGRAMS],
+    }
+    for name, inputs in handlers.items():
+        app.clientside_callback(f"(...values) => gridlens.network.{name}(...values)", *inputs)
+
+
+def _compare(services: Services, data: Data, tab: str) -> Comparison:
+    if tab != ids.TAB_VALUE:
+        raise PreventUpdate
+    return services.solver.compare(Study.parse(data))
+
+
+def _runs(comparison: Comparison) -> dict[str, Run]:
+    return {f"{run.scenario_index} {run.method.key}": run for run in comparison.runs}
+
+
+def choose_runs(
+    comparison: Comparison, keys: list[str | None], previous: list[int] | None
+) -> tuple[str, str]:
+    """The user's picks, until another scenario is edited or made the baseline."""
+    study, runs, (key, reference) = comparison.study, _runs(comparison), keys
+    has_moved = previous != [study.active, study.baseline]
+    method = runs[key].method.key if key in runs else study.methods[0]
+    if has_moved or key is None or key not in runs:
+        key = f"{study.active} {method}"
+    if has_moved or reference is None or reference not in runs or reference == key:
+        reference = min(
+            runs,
+            key=lambda other: (
+                other == key,
+                runs[other].method.key != method,
+                runs[other].scenario_index != study.baseline,
+            ),
+        )
+    return key, reference
+
+
+def _pickers(app: Dash, services: Services) -> None:
+    pickers = (ids.RUN, ids.REFERENCE)
+
+    @app.callback(
+        [Output(picker, part) for part in ("data", "value") for picker in pickers],
+        Output(ids.SEARCH, "data"),
+        Output(ids.CHOICES, "data"),
+        *_SHOWN,
+        State(ids.CHOICES, "data"),
+        *(State(picker, "value") for picker in pickers),
+    )
+    def show(data: Data, tab: str, previous: list[int] | None, *keys: str | None) -> list[Any]:
+        try:
+            comparison = _compare(services, data, tab)
+        except CaseError:
+            return [[], [], None, None, [], None]
+        labels = [{"value": key, "label": run.label} for key, run in _runs(comparison).items()]
+        chosen = choose_runs(comparison, list(keys), previous)
+        followed = [comparison.study.active, comparison.study.baseline]
+        return [labels, labels, *chosen, search_choices(comparison), followed]
+
+
+def _diagrams(app: Dash, services: Services) -> None:
+    @app.callback(
+        [Output(diagram, "figure") for diagram in ids.DIAGRAMS],
+        [Output(caption, "children") for caption in ids.CAPTIONS],
+        *_SHOWN,
+        Input(THEME, "data"),
+        Input(ids.FRAME, "data"),
+        _SELECTED,
+        *(Input(control, "value") for control in (ids.MODE, ids.RUN, ids.REFERENCE)),
+    )
+    def show(
+        data: Data, tab: str, scheme: str, panel: Data, selected: str | None, mode: str, *keys: str
+    ) -> list[Any]:
+        theme = theme_named(scheme)
+        if not panel:
+            raise PreventUpdate
+        try:
+            comparison, frame = _compare(services, data, tab), Panel.parse(panel).frame()
+        except CaseError:
+            return [*[empty_figure(theme, "Nothing was solved.")] * 2, None, None]
+        run, reference = (_runs(comparison).get(key, comparison.runs[0]) for key in keys)
+        figures = _figures(comparison, mode, (run, reference), theme, frame, selected)
+        caption = f"{run.label} minus {reference.label}" if mode == "difference" else run.label
+        return [*[*figures, no_update][:2], caption, reference.label]
+
+
+def _figures(
+    comparison: Comparison,
+    mode: str,
+    runs: tuple[Run, Run],
+    theme: Theme,
+    frame: Frame,
+    selected: str | None,
+) -> list[Figure]:
+    if mode == "difference":
+        return [difference_diagram_figure(comparison, *runs, theme, frame, selected)]
+    if mode == "pair":
+        return [diagram_figure(comparison, run, theme, frame, runs, selected) for run in runs]
+    return [diagram_figure(comparison, runs[0], theme, frame, selected=selected)]
+
+
+def _details(app: Dash, services: Services) -> None:
+    @app.callback(Output(ids.DETAILS, "children"), Output(ids.ROW, "data"), *_SHOWN, _SELECTED)
+    def show(data: Data, tab: str, selected: str | None) -> list[Any]:
+        try:
+            comparison = _compare(services, data, tab)
+        except CaseError as error:
+            return [html.P(f"This study cannot be solved. {error}", className="bad"), None]
+        return [details(comparison, selected), find_row(active_run(comparison), selected)]

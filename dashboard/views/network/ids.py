@@ -1,0 +1,17 @@
+"""The Network tab's ids. assets/network.js uses some of them too."""
+
+TAB_VALUE = "network"
+MODE = "network-mode"
+RUN = "network-run"
+REFERENCE = "network-reference"
+REFERENCE_CONTROL = "network-reference-control"
+SEARCH = "network-search"
+FIT = "network-fit"
+PANELS = "network-panels"
+DIAGRAMS = ("network-diagram", "network-reference-diagram")
+CAPTIONS = ("network-caption", "network-reference-caption")
+DETAILS = "network-details"
+FRAME = "network-frame"  # dcc.Store: a panel's size, zoom and centre
+SELECTED = "network-selected"  # dcc.Store: "table:label"
+ROW = "network-row"  # dcc.Store: the selected element's table and row in the editor
+CHOICES = "network-choices"  # dcc.Store: the scenario that the pickers last followed

@@ -1,0 +1,70 @@
+"""The Network tab's layout. Callbacks fill it."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from dashboard.views.network import ids
+from dashboard.views.widgets import attributes, graph
+
+_MODES = {"one": "One run", "pair": "Side by side", "difference": "Difference"}
+_MOST_MATCHES = 40
+
+
+def layout() -> Component:
+    modes: Any = [{"value": value, "label": label} for value, label in _MODES.items()]
+    mode = dmc.SegmentedControl(
+        id=ids.MODE, data=modes, value="one", size="xs", **attributes(aria_label="Diagram")
+    )
+    reference = html.Div(
+        [html.Span("against", className="muted"), _run_picker(ids.REFERENCE, "Reference run")],
+        id=ids.REFERENCE_CONTROL,
+        className="row",
+        hidden=True,
+    )
+    search = dmc.Select(
+        id=ids.SEARCH,
+        data=[],
+        size="xs",
+        searchable=True,
+        clearable=True,
+        limit=_MOST_MATCHES,
+        selectFirstOptionOnChange=True,
+        placeholder="Find a bus or branch",
+        nothingFoundMessage="No such bus or branch",
+        **attributes(aria_label="Find a bus or branch"),
+    )
+    fit = dmc.Button("Fit", id=ids.FIT, size="xs", variant="default")
+    tools = html.Div([search, fit], className="row network-tools")
+    controls = html.Div([mode, _run_picker(ids.RUN, "Run"), reference, tools], className="row")
+    panels = html.Div(list(map(_panel, ids.CAPTIONS, ids.DIAGRAMS)), id=ids.PANELS, className="one")
+    return html.Div(
+        [
+            html.Section([controls, panels], className="card"),
+            html.Section(id=ids.DETAILS, className="card", **attributes(aria_live="polite")),
+            *(dcc.Store(store) for store in (ids.FRAME, ids.SELECTED, ids.ROW, ids.CHOICES)),
+        ],
+        className="stack network",
+    )
+
+
+def _run_picker(picker_id: str, label: str) -> Component:
+    return dmc.Select(
+        id=picker_id,
+        data=[],
+        size="xs",
+        allowDeselect=False,
+        comboboxProps={"width": 280},
+        className="network-picker",
+        **attributes(aria_label=label),
+    )
+
+
+def _panel(caption_id: str, graph_id: str) -> Component:
+    diagram: Any = graph(graph_id, 0)
+    diagram.style = {"height": "var(--diagram-height)"}
+    buttons = [name for name in diagram.config["modeBarButtons"][0] if name != "resetScale2d"]
+    diagram.config |= {"scrollZoom": True, "doubleClick": False, "modeBarButtons": [buttons]}
+    return html.Div([html.H2(id=caption_id), diagram], className="network-panel")
