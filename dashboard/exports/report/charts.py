@@ -4,13 +4,15 @@ from dataclasses import dataclass, field, replace
 
 from dashboard.figures import style
 from dashboard.figures.convergence import convergence_figure
-from dashboard.figures.diagram import diagram_figure
+from dashboard.figures.diagram import Frame, diagram_figure
 from dashboard.figures.profiles import profile_figure
 from dashboard.figures.style import LIGHT, Figure
 from dashboard.quantities import QUANTITIES
 from dashboard.runs import Comparison, Run
 
 MOST_BUSES_DRAWN = 4000  # in all diagrams together
+PAPER_WIDTH_PX, PHONE_WIDTH_PX = 760, 358
+_LETTER_PX = 7
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Chart:
     figure: Figure
     height_px: int = 290
     key: list[tuple[str, str]] = field(default_factory=list)  # label and colour
+    phone_figure: Figure | None = None  # where a narrow screen needs its own
 
 
 def result_charts(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
@@ -28,7 +31,7 @@ def result_charts(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
     shown, charts = replace(comparison, runs=tuple(speakers)), []
     if not speakers[0].method.is_approximation:
         if len(speakers) > 1:
-            charts.append(_losses(shown))
+            charts.append(_losses_chart(shown))
         caption = "1 pu is the nominal voltage. Each bus should stay inside the shaded band."
         charts.append(_profile(shown, "vm_pu", "Voltage at each bus", caption))
     if any(run.outcome.branches["loading_percent"].notna().any() for run in speakers):
@@ -44,9 +47,13 @@ def diagrams(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
     """The baseline first, then as many as a browser draws quickly."""
     size = len(comparison.base.buses)
     ordered = sorted(speakers, key=lambda run: run.scenario_index != comparison.study.baseline)
-    height_px = 400 if size <= 40 else 640 if size <= 100 else 820
+    height_px = 400 if size <= 20 else 450 if size <= 40 else 640 if size <= 100 else 820
+
+    def drawn(run: Run, width_px: int) -> Figure:
+        return diagram_figure(comparison, run, LIGHT, Frame(width_px, height_px), speakers)
+
     return [
-        Chart(run.label, "", diagram_figure(comparison, run, LIGHT), height_px)
+        Chart(run.label, "", drawn(run, PAPER_WIDTH_PX), height_px, [], drawn(run, PHONE_WIDTH_PX))
         for run in ordered[: max(1, MOST_BUSES_DRAWN // size)]
     ]
 
@@ -78,7 +85,13 @@ def _key(shown: Comparison) -> list[tuple[str, str]]:
     return [(run.label, style.run_style(shown, run, LIGHT).colour) for run in shown.runs]
 
 
-def _losses(shown: Comparison) -> Chart:
+def _losses_chart(shown: Comparison) -> Chart:
+    caption = "Power that turns to heat before it reaches a customer. Less is better."
+    wide, narrow = (_loss_bars(shown, width_px) for width_px in (PAPER_WIDTH_PX, PHONE_WIDTH_PX))
+    return Chart("Losses", caption, wide, 50 + 44 * len(shown.runs), phone_figure=narrow)
+
+
+def _loss_bars(shown: Comparison, width_px: int) -> Figure:
     runs, units = shown.runs, shown.units
     losses = [run.outcome.loss_mw * units.scale("MW") for run in runs]
     rows = list(range(len(runs)))
@@ -98,8 +111,9 @@ def _losses(shown: Comparison) -> Chart:
     }
     # Names stand above their bars, where a phone has room for them.
     above = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+    above["font"] = {"color": LIGHT.text, "size": 12}
     names = [
-        {"text": _bar_name(run), "y": row - 0.2, "font": {"color": LIGHT.text, "size": 12}, **above}
+        {"text": _bar_name(run, width_px // _LETTER_PX), "y": row - 0.2, **above}
         for row, run in enumerate(runs)
     ]
     layout = style.base_layout(
@@ -110,9 +124,11 @@ def _losses(shown: Comparison) -> Chart:
         annotations=names,
         margin={"l": 6, "r": 72, "t": 4, "b": 38},
     )
-    caption = "Power that turns to heat before it reaches a customer. Less is better."
-    return Chart("Losses", caption, {"data": [bars], "layout": layout}, 50 + 44 * len(runs))
+    return {"data": [bars], "layout": layout}
 
 
-def _bar_name(run: Run) -> str:
-    return style.escape(run.label) + (" (some load unserved)" if run.outcome.unserved_mw else "")
+def _bar_name(run: Run, most_letters: int) -> str:
+    caveat = " (some load unserved)" if run.outcome.unserved_mw else ""
+    room = most_letters - len(caveat)
+    name = run.label if len(run.label) <= room else f"{run.label[: room - 1]}…"
+    return style.escape(name) + caveat

@@ -1,6 +1,7 @@
 """What a study comes to, for someone who reads nothing else: an overview, then each scenario."""
 
 from collections import Counter
+from dataclasses import dataclass
 
 from dashboard.changes import listed
 from dashboard.exports.overview import key_figures
@@ -19,6 +20,11 @@ _TROUBLES = {
 }
 
 
+@dataclass(frozen=True)
+class Standing(Finding):
+    scenario: str = ""
+
+
 def plain_findings(comparison: Comparison, speakers: list[Run]) -> list[Finding]:
     """`speakers` holds one solved run for each scenario that has one, under its name."""
     study, units = comparison.study, comparison.units
@@ -26,7 +32,7 @@ def plain_findings(comparison: Comparison, speakers: list[Run]) -> list[Finding]
     findings = _least_losses(comparison, speakers)
     for index, scenario in enumerate(study.scenarios):
         text, tone = _state(runs.get(index), runs.get(study.baseline), units)
-        findings.append(Finding(f"{scenario.name}: {text}", tone))
+        findings.append(Standing(text, tone, scenario.name))
     return findings + _doubts(comparison, speakers)
 
 
@@ -50,7 +56,7 @@ def _least_losses(comparison: Comparison, speakers: list[Run]) -> list[Finding]:
 def _state(run: Run | None, baseline: Run | None, units: Units) -> tuple[str, Tone]:
     if run is None:
         cause = "The network may be unable to carry this load, or the method may need more steps."
-        return f"no solution was found. {cause}", "bad"
+        return f"No solution was found. {cause}", "bad"
     figures, sentences = key_figures(run), []
     if figures.unserved_mw:
         sentences.append(f"{units.power(figures.unserved_mw)} of demand is cut off from supply.")
@@ -62,11 +68,8 @@ def _state(run: Run | None, baseline: Run | None, units: Units) -> tuple[str, To
     troubles = [f"{count:,} {_TROUBLES[kind][count > 1]}" for kind, count in counts.items()]
     if troubles:
         sentences.append(f"{listed(troubles)}.")
-    elif not figures.worst_loading_percent:
-        voltages = "Voltages are within limits; " if lowest else ""
-        sentences.append(f"{voltages}overloads cannot be checked without line ratings.")
     else:
-        sentences.append("No limit is broken." if lowest else "no rated line is overloaded.")
+        sentences.append("No limit is broken." if lowest else "No rated line is overloaded.")
     tone: Tone = "bad" if figures.unserved_mw else "warn" if troubles else "plain"
     return " ".join(sentences), tone
 
@@ -89,7 +92,10 @@ def _doubts(comparison: Comparison, speakers: list[Run]) -> list[Finding]:
     answered = {run.scenario_index for run in speakers}
     if any(not run.outcome.converged and run.scenario_index in answered for run in comparison.runs):
         doubts.append("Not every method found a solution. The figures come from one that did.")
-    return [Finding(text, "warn") for text in doubts]
+    findings = [Finding(text, "warn") for text in doubts]
+    if speakers and not any(key_figures(run).worst_loading_percent for run in speakers):
+        findings.append(Finding("The data gives no line ratings, so overloads are not checked."))
+    return findings
 
 
 def _is_disputed(comparison: Comparison, speaker: Run) -> bool:

@@ -14,7 +14,12 @@ from plotly.offline import get_plotlyjs
 from dashboard.changes import describe_edits
 from dashboard.effects import scenario_effects
 from dashboard.exports.overview import case_facts, key_figures, solver_facts
-from dashboard.exports.report.charts import convergence_chart, diagrams, result_charts
+from dashboard.exports.report.charts import (
+    PAPER_WIDTH_PX,
+    convergence_chart,
+    diagrams,
+    result_charts,
+)
 from dashboard.exports.report.findings import plain_findings
 from dashboard.exports.report.violations import worst_breaches
 from dashboard.figures.style import LIGHT, run_style
@@ -54,6 +59,7 @@ def report_html(comparison: Comparison) -> str:
         findings=plain_findings(comparison, speakers),
         changes=_changes(comparison),
         most_edits=MOST_EDITS,
+        paper_width_px=PAPER_WIDTH_PX,
         runs=[(run, key_figures(run)) for run in comparison.runs],
         charts=result_charts(comparison, speakers),
         diagrams=diagrams(comparison, speakers),
