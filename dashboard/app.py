@@ -6,7 +6,9 @@ from pathlib import Path
 import dash
 from dash import Dash
 
+from dashboard import routes, visitor
 from dashboard.services import Services
+from dashboard.services.database import StorageError
 from dashboard.settings import Settings
 from dashboard.study.model import Study
 from dashboard.views import page
@@ -39,12 +41,14 @@ def create_app(settings: Settings) -> Dash:
     app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
     app.layout = page.layout(Study(), services)
     page.register(app, services)
+    routes.register(app, services)
+    visitor.register(app.server)
     return app
 
 
 def _explain(error: Exception) -> None:
     """Whatever goes wrong in a callback, the visitor gets words and keeps the page."""
-    if isinstance(error, CaseError):
+    if isinstance(error, CaseError | StorageError):
         notify(str(error))
     else:
         logger.error("a callback failed", exc_info=error)

@@ -9,25 +9,42 @@ window.gridlens = window.gridlens || {};
   let study = null;
   let pending = [];
   let serial = 0;
-  const shown = new Map();
+  const shown = new Map(); // by control: the value that the study last gave it
+  const paths = new Map(); // by study: the address that opens it again
+  const writer = crypto.getRandomValues(new Uint32Array(3)).join("_");
 
   const isSame = (a, b) => JSON.stringify(a ?? "") === JSON.stringify(b ?? "");
 
-  gridlens.send = (action) => {
+  const request = (action) => {
     pending.push({ action, serial: ++serial });
-    const actions = pending.map((entry) => entry.action);
-    dash_clientside.set_props("request", { data: { study, actions, serial } });
+    return { study, actions: pending.map((entry) => entry.action), serial, writer };
   };
+
+  gridlens.rootPath = () =>
+    JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+
+  gridlens.firstRequest = (fallback) => {
+    study = fallback;
+    return request({ type: "open", path: location.pathname.slice(gridlens.rootPath().length) });
+  };
+
+  gridlens.send = (action) => dash_clientside.set_props("request", { data: request(action) });
 
   gridlens.isWaiting = () => pending.length > 0;
 
-  gridlens.adopt = (current) => {
-    study ??= current;
-  };
-
   gridlens.receive = (reply) => {
-    pending = pending.filter((entry) => entry.serial > reply.serial);
+    if (!reply) return dash_clientside.no_update;
+    const answered = pending.filter((entry) => entry.serial <= reply.serial);
+    pending = pending.slice(answered.length);
+    gridlens.recordStep(study, reply.study, answered.map((entry) => entry.action));
     study = reply.study;
+    if (reply.path !== null) paths.set(study.id, reply.path);
+    const path = paths.get(study.id) ?? "";
+    history.replaceState(null, "", gridlens.rootPath() + path);
+    document.body.classList.toggle("is-shared", path.startsWith("s/"));
+    if (reply.path !== null || reply.is_unsaved) {
+      document.body.classList.toggle("is-unsaved", reply.is_unsaved);
+    }
     return study;
   };
 
@@ -53,7 +70,7 @@ window.gridlens = window.gridlens || {};
   };
 
   document.addEventListener("click", (event) => {
-    const action = event.target.closest?.("[data-action]:not(:disabled)")?.dataset.action;
-    if (action) gridlens.send(JSON.parse(action));
+    const data = event.target.closest?.("[data-action]:not(:disabled)")?.dataset;
+    if (data && (!data.confirm || confirm(data.confirm))) gridlens.send(JSON.parse(data.action));
   });
 })();

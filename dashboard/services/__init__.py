@@ -2,6 +2,8 @@
 
 from dashboard.services.cache import ResultCache
 from dashboard.services.cases import Cases
+from dashboard.services.database import Database
+from dashboard.services.library import Library
 from dashboard.services.solver import Solver
 from dashboard.settings import Settings
 
@@ -10,6 +12,10 @@ class Services:
     """Shared by all visitors, so nothing in here belongs to one of them."""
 
     def __init__(self, settings: Settings) -> None:
-        self.cases = Cases()
+        self.database = Database(settings)
+        self.cases = Cases(self.database)
         self.cache = ResultCache(settings.private_folder("cache"))
         self.solver = Solver(self.cases, self.cache)
+
+    def library(self, owner: str) -> Library:
+        return Library(self.database, self.cases, owner)

@@ -1,12 +1,18 @@
 """Power flows for a study, through the cache."""
 
+from collections.abc import Callable
+from typing import Any
+
 from dashboard.runs import Comparison, Outcome, Run
 from dashboard.services.cache import ResultCache
-from dashboard.services.cases import Cases
+from dashboard.services.cases import Cases, digest_of
 from dashboard.study.model import Scenario, Study
 from engine import Case, solve
 from engine.methods.registry import METHODS
+from engine.model.edits import apply_edits
 from engine.solving import compile_method
+
+Lookup = Callable[[Any, Callable[[], Outcome]], tuple[Outcome, bool]]
 
 
 def warm_up() -> None:
@@ -20,30 +26,34 @@ class Solver:
         self._cases, self._cache = cases, cache
 
     def compare(self, study: Study) -> Comparison:
-        runs = []
-        for scenario_index, scenario in enumerate(study.scenarios):
-            case = self._cases.edited(study, scenario)
-            for method_index, key in enumerate(study.methods):
-                outcome, is_cached = self._solve(study, scenario, case, key)
-                label, method = _label(study, scenario, key), METHODS[key]
-                runs.append(
-                    Run(label, scenario_index, method_index, method, case, outcome, is_cached)
-                )
-        return Comparison(study, self._cases.base(study), tuple(runs))
+        return _compare(study, self._cases.base(study), self._cache.get_or_compute)
 
-    def _solve(
-        self, study: Study, scenario: Scenario, case: Case, method: str
-    ) -> tuple[Outcome, bool]:
-        options = study.options.to_data()
-        content = ["solve", self._cases.digest(study), scenario.to_data()["edits"], method, options]
-        return self._cache.get_or_compute(
-            content, lambda: Outcome.of(solve(case, method, **options))
-        )
+
+def compare_directly(study: Study, base: Case) -> Comparison:
+    """With no cache and no database."""
+    return _compare(study, base, lambda _, compute: (compute(), False))
+
+
+def _compare(study: Study, base: Case, look_up: Lookup) -> Comparison:
+    options = study.options.to_data()
+
+    def solved(case: Case, edits: Any, method: str) -> tuple[Outcome, bool]:
+        content = ["solve", digest_of(base), edits, method, options]
+        return look_up(content, lambda: Outcome.of(solve(case, method, **options)))
+
+    runs = []
+    for scenario_index, scenario in enumerate(study.scenarios):
+        case, edits = apply_edits(base, scenario.edits), scenario.to_data()["edits"]
+        for method_index, key in enumerate(study.methods):
+            label = _label(study, scenario, key)
+            place = scenario_index, method_index
+            runs.append(Run(label, *place, METHODS[key], case, *solved(case, edits, key)))
+    return Comparison(study, base, tuple(runs))
 
 
 def _label(study: Study, scenario: Scenario, method: str) -> str:
     if len(study.scenarios) == 1:
         return METHODS[method].label
-    return (
-        scenario.name if len(study.methods) == 1 else f"{scenario.name} · {METHODS[method].label}"
-    )
+    if len(study.methods) == 1:
+        return scenario.name
+    return f"{scenario.name} · {METHODS[method].label}"

@@ -6,22 +6,16 @@ The browser's half is assets/channel.js.
 import json
 from typing import Any
 
-from dash import Dash, Input, Output, dcc, set_props
+from dash import Dash, Input, Output, State, dcc, set_props
 from dash.development.base_component import Component
-from pydantic import Field
 
+from dashboard import visitor
 from dashboard.services import Services
-from dashboard.study.actions import Context, apply_actions
-from dashboard.study.model import Model, Study
+from dashboard.services.session import Request, answer
+from dashboard.study.model import Study
 from dashboard.views import ids
 
-MAX_PENDING_ACTIONS = 200
-
-
-class Request(Model):
-    study: Study
-    actions: list[dict[str, Any]] = Field(max_length=MAX_PENDING_ACTIONS)
-    serial: int
+_PAGE_LOADED = "page-loaded"
 
 
 def stores(study: Study) -> list[Component]:
@@ -29,6 +23,7 @@ def stores(study: Study) -> list[Component]:
         dcc.Store(ids.STUDY, data=study.to_data()),
         dcc.Store(ids.REQUEST),
         dcc.Store(ids.REPLY),
+        dcc.Store(_PAGE_LOADED),
     ]
 
 
@@ -62,19 +57,29 @@ def bind(
 
 
 def register(app: Dash, services: Services) -> None:
-    @app.callback(Output(ids.REPLY, "data"), Input(ids.REQUEST, "data"), prevent_initial_call=True)
+    # Dash holds every view back until this first request, for the page's address, is answered.
+    app.clientside_callback(
+        "(_, study) => gridlens.firstRequest(study)",
+        Output(ids.REQUEST, "data"),
+        Input(_PAGE_LOADED, "data"),
+        State(ids.STUDY, "data"),
+    )
+
+    @app.callback(Output(ids.REPLY, "data"), Input(ids.REQUEST, "data"))
     def apply(data: dict[str, Any]) -> dict[str, Any]:
-        request, context = Request.parse(data), Context(services.cases.base)
-        study = apply_actions(request.study, request.actions, context)
+        request = Request.parse(data)
+        result = answer(request, services.cases, services.library(visitor.owner()))
+        context = result.context
         if context.errors:
             notify("\n".join(context.errors))
-        refusals = [refusal._asdict() for refusal in context.refusals]
-        return {"study": study.to_data(), "serial": request.serial, "refusals": refusals}
+        return {
+            "study": result.study.to_data(),
+            "serial": request.serial,
+            "path": context.path,
+            "is_unsaved": result.is_unsaved,
+            "refusals": [refusal._asdict() for refusal in context.refusals],
+        }
 
     app.clientside_callback(
-        "reply => gridlens.receive(reply)",
-        Output(ids.STUDY, "data"),
-        Input(ids.REPLY, "data"),
-        prevent_initial_call=True,
+        "reply => gridlens.receive(reply)", Output(ids.STUDY, "data"), Input(ids.REPLY, "data")
     )
-    app.clientside_callback("study => gridlens.adopt(study)", Input(ids.STUDY, "data"))

@@ -1,19 +1,15 @@
-"""Everything that a visitor can do to a study. Each action is a pure step to the next study."""
+"""Everything that a visitor can do to a study. Each action is a step to the next study."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Sequence
+from typing import Any
 
-from pydantic import Field
-
-from dashboard.study.actions import editing, scenarios, solving
-from dashboard.study.actions.action import Action, Context
-from dashboard.study.cell_edits import Refusal, TypedCell, scale_all_loads, set_cells
-from dashboard.study.model import MAX_EDITS, Model, Scenario, Study
-from engine import Case, CaseError
+from dashboard.study.actions import editing, opening, scenarios, solving
+from dashboard.study.actions.action import Context
+from dashboard.study.model import Study
+from engine import CaseError
 
 __all__ = ["Context", "apply_actions"]
-ACTIONS = editing.ACTIONS | scenarios.ACTIONS | solving.ACTIONS
+ACTIONS = editing.ACTIONS | opening.ACTIONS | scenarios.ACTIONS | solving.ACTIONS
 
 
 def apply_actions(study: Study, actions: Sequence[dict[str, Any]], context: Context) -> Study:

@@ -2,10 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from dashboard.study.cell_edits import Refusal
 from dashboard.study.model import Model, Study
-from engine import Case
+from engine import Case, CaseError
+
+
+class Shelf(Protocol):
+    """A visitor's saved studies; see services/library.py."""
+
+    def latest_id(self) -> str | None: ...
+    def saved(self, study_id: str) -> Study: ...
+    def snapshot(self, token: str) -> Study: ...
+    def read_file(self, content: bytes) -> Study: ...
+    def delete(self, study_id: str) -> None: ...
 
 
 @dataclass
@@ -13,8 +24,18 @@ class Context:
     """What actions may look up, and where they leave word for the visitor."""
 
     base_case: Callable[[Study], Case]
+    shelf: Shelf | None = None
+    new_id: str = ""  # for a study that this action opens
+    path: str | None = None  # the address at which the study can be opened again
+    is_new_work: bool = False  # the study must be saved although it was not edited
     refusals: list[Refusal] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+
+    @property
+    def library(self) -> Shelf:
+        if self.shelf is None:
+            raise CaseError("There are no saved studies here.")
+        return self.shelf
 
 
 class Action(Model):

@@ -1,19 +1,10 @@
-"""Actions that choose what is solved, and how."""
+"""Actions that choose how a study is solved."""
 
 from typing import Literal
 
 from dashboard.study.actions.action import Action, Context
-from dashboard.study.model import Scenario, Study
+from dashboard.study.model import Study
 from engine import CaseError
-
-
-class PickCase(Action):
-    value: str
-
-    def apply(self, study: Study, context: Context) -> Study:
-        picked = study.changed(case=self.value, scenarios=[Scenario()], active=0)
-        context.base_case(picked)
-        return picked
 
 
 class PickMethods(Action):
@@ -35,7 +26,6 @@ class SetOption(Action):
 
 
 ACTIONS: dict[str, type[Action]] = {
-    "pick_case": PickCase,
     "pick_methods": PickMethods,
     "set_option": SetOption,
 }

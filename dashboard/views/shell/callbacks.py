@@ -1,13 +1,17 @@
 """Ties the header's controls to the study."""
 
-from dash import Dash, Input
+from typing import Any
+
+from dash import Dash, Input, Output, State
 
 from dashboard.services import Services
 from dashboard.views.channel import bind
+from dashboard.views.ids import STUDY, THEME
 from dashboard.views.shell import ids
+from dashboard.views.shell.header import case_choices
 
 
-def register(app: Dash, _: Services) -> None:
+def register(app: Dash, services: Services) -> None:
     bind(app, Input(ids.CASE, "value"), {"type": "pick_case"}, "case")
     bind(app, Input(ids.METHODS, "value"), {"type": "pick_methods"}, "methods")
     options = {
@@ -19,3 +23,20 @@ def register(app: Dash, _: Services) -> None:
     }
     for name, control in options.items():
         bind(app, control, {"type": "set_option", "name": name}, f"options.{name}")
+
+    app.clientside_callback(
+        "(scheme, old) => !scheme || scheme === old ? dash_clientside.no_update : scheme",
+        Output(THEME, "data"),
+        Input(ids.SCHEME, "computedColorScheme"),
+        State(THEME, "data"),
+    )
+    app.clientside_callback(
+        "(study, old) => study.case === old ? dash_clientside.no_update : study.case",
+        Output(ids.OPEN_CASE, "data"),
+        Input(STUDY, "data"),
+        State(ids.OPEN_CASE, "data"),
+    )
+
+    @app.callback(Output(ids.CASE, "data"), Input(ids.OPEN_CASE, "data"))
+    def list_cases(name: str) -> Any:
+        return case_choices(services.cases.bundled(), name, services.cases.named(name))

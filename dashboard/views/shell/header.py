@@ -3,10 +3,11 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard.study.model import MAX_ITERATIONS, Study
+from dashboard.views import library
 from dashboard.views.shell import ids
 from dashboard.views.widgets import attributes, icon
 from engine import Case
@@ -18,22 +19,57 @@ _DESCRIBED: Any = {"function": "describedOption"}
 
 
 def layout(study: Study, cases: list[Case]) -> Component:
-    brand = html.H1([html.Span(className="logo"), "GridLens"], className="brand")
+    brand = html.H1([html.Span(className="logo"), html.Span("GridLens")], className="brand")
+    steps = [_step(ids.UNDO, "undo", "Undo (Ctrl+Z)"), _step(ids.REDO, "redo", "Redo (Ctrl+Y)")]
+    theme = dmc.ColorSchemeToggle(
+        id=ids.SCHEME,
+        lightIcon=icon("moon"),
+        darkIcon=icon("sun"),
+        variant="default",
+        size=36,
+        **attributes(aria_label="Switch between light and dark"),
+    )
+    tools = [_options(study), dmc.ActionIconGroup(steps), theme, library.export_menu()]
     return html.Header(
-        [brand, _case_picker(study, cases), _method_picker(study), _options(study)],
+        [
+            brand,
+            dcc.Store(ids.OPEN_CASE),
+            library.studies_button(),
+            _case_picker(study, cases),
+            _method_picker(study),
+            html.Div([*tools, library.share_button()], className="header-tools"),
+        ],
         className="header",
     )
 
 
-def _case_picker(study: Study, cases: list[Case]) -> Component:
-    choices: Any = [
-        {"value": case.name, "label": case.title, "description": case.about.description}
-        for case in cases
+def case_choices(cases: list[Case], open_name: str, open_case: Case | None = None) -> Any:
+    """The bundled cases, after the open one if that is not among them."""
+    named = {case.name: case for case in cases}
+    if open_case is not None and open_name not in named:
+        named = {open_name: open_case, **named}
+    return [
+        {"value": name, "label": case.title, "description": case.about.description}
+        for name, case in named.items()
     ]
+
+
+def _step(button_id: str, shape: str, label: str) -> Component:
+    return dmc.ActionIcon(
+        icon(shape),
+        id=button_id,
+        variant="default",
+        size=36,
+        disabled=True,
+        **attributes(aria_label=label),
+    )
+
+
+def _case_picker(study: Study, cases: list[Case]) -> Component:
     return dmc.Select(
         id=ids.CASE,
         value=study.case,
-        data=choices,
+        data=case_choices(cases, study.case),
         renderOption=_DESCRIBED,
         allowDeselect=False,
         maxDropdownHeight=560,
@@ -114,7 +150,9 @@ def _options(study: Study) -> Component:
             checked=options.q_limits,
         ),
     ]
-    button = dmc.Button("Options", id=ids.OPTIONS, variant="default", leftSection=icon("sliders"))
+    button = dmc.Button(
+        html.Span("Options"), id=ids.OPTIONS, variant="default", leftSection=icon("sliders")
+    )
     return dmc.Popover(
         [dmc.PopoverTarget(button), dmc.PopoverDropdown(dmc.Stack(fields, gap="sm"))],
         width=340,

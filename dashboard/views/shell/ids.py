@@ -6,3 +6,7 @@ MAX_ITERATIONS = "max-iterations"
 START = "start"
 Q_LIMITS = "q-limits"
 ACCELERATION = "acceleration"
+UNDO = "undo"
+REDO = "redo"
+SCHEME = "colour-scheme"
+OPEN_CASE = "open-case"  # dcc.Store: changes only with the case

@@ -1,0 +1,105 @@
+"""Actions that put another study on the page. The one that was there is already saved."""
+
+import base64
+import binascii
+
+from dashboard.study.actions.action import Action, Context
+from dashboard.study.examples import EXAMPLES
+from dashboard.study.model import MAX_NAME_LENGTH, Name, Study
+from engine import CaseError
+
+
+class Open(Action):
+    """Open what the page's address names, such as "case/ieee118" or "s/TOKEN"."""
+
+    path: str
+
+    def apply(self, study: Study, context: Context) -> Study:
+        library, path = context.library, self.path.strip("/")
+        if not path and (latest := library.latest_id()):
+            path = f"study/{latest}"
+        match path.split("/"):
+            case [""]:
+                opened = Study()
+            case ["study", study_id]:
+                opened = library.saved(study_id)
+            case ["s", token]:
+                opened = library.snapshot(token)
+            case ["example", key] if key in EXAMPLES:
+                opened = EXAMPLES[key].study
+            case ["case", name]:
+                opened = study_on_case(name, study, context)
+            case _:
+                raise CaseError("There is nothing at this address.")
+        context.path = path
+        return opened.changed(id=opened.id or context.new_id)
+
+
+class PickCase(Action):
+    value: str
+
+    def apply(self, study: Study, context: Context) -> Study:
+        return Open(path=f"case/{self.value}").apply(study, context)
+
+
+class OpenExample(Action):
+    key: str
+
+    def apply(self, study: Study, context: Context) -> Study:
+        return Open(path=f"example/{self.key}").apply(study, context)
+
+
+class OpenFile(Action):
+    name: str
+    data_url: str
+
+    def apply(self, study: Study, context: Context) -> Study:
+        try:
+            content = base64.b64decode(self.data_url.partition(",")[2])
+            opened = context.library.read_file(content)
+        except (CaseError, binascii.Error) as error:
+            raise CaseError(f"{self.name} was not opened: {error}") from None
+        context.is_new_work = True
+        return opened.changed(id=context.new_id)
+
+
+class Restore(Action):
+    """Undo and redo. The browser keeps the earlier studies."""
+
+    study: Study
+
+    def apply(self, study: Study, context: Context) -> Study:
+        return self.study
+
+
+class Retitle(Action):
+    value: Name
+
+    def apply(self, study: Study, context: Context) -> Study:
+        return study.changed(title=self.value)
+
+
+class DeleteStudy(Action):
+    id: str
+
+    def apply(self, study: Study, context: Context) -> Study:
+        context.library.delete(self.id)
+        return Open(path="").apply(study, context) if self.id == study.id else study
+
+
+def study_on_case(name: str, like: Study, context: Context) -> Study:
+    """A new study, solved in the same way as `like`."""
+    study = Study(case=name, methods=like.methods, options=like.options)
+    title = " ".join(context.base_case(study).title.split())[:MAX_NAME_LENGTH]
+    return study.changed(title=title or "Study")
+
+
+ACTIONS: dict[str, type[Action]] = {
+    "open": Open,
+    "pick_case": PickCase,
+    "open_example": OpenExample,
+    "open_file": OpenFile,
+    "restore": Restore,
+    "retitle": Retitle,
+    "delete_study": DeleteStudy,
+}

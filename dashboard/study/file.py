@@ -1,0 +1,51 @@
+"""The stored form of a study: versioned JSON. A file holds its case; the database, a digest."""
+
+import json
+from typing import Any
+
+from dashboard.study.model import Study
+from engine import Case, CaseError
+from engine.formats import case_json
+from engine.model.edits import apply_edits
+from engine.model.errors import Problem
+
+FORMAT = "gridlens-study"
+VERSION = 1
+_STORED_FIELDS = ("title", "scenarios", "baseline", "methods", "options")
+
+
+def to_document(study: Study) -> dict[str, Any]:
+    """Everything but the case."""
+    data = study.to_data()
+    return {"format": FORMAT, "version": VERSION, **{key: data[key] for key in _STORED_FIELDS}}
+
+
+def from_document(document: Any, case_name: str) -> Study:
+    case_json.check_version(document, FORMAT, VERSION, "study")
+    if missing := [key for key in _STORED_FIELDS if key not in document]:
+        raise CaseError(f"the study is damaged: it lacks {', '.join(missing)}")
+    return Study.parse({"case": case_name, **{key: document[key] for key in _STORED_FIELDS}})
+
+
+def write_study(study: Study, case: Case) -> str:
+    head = json.dumps(to_document(study), ensure_ascii=False, indent=1).removesuffix("\n}")
+    return f'{head},\n "case": {case_json.write_json(case)}}}\n'
+
+
+def read_study(content: bytes) -> tuple[Study, Case]:
+    """Raises CaseError unless the study, its case and every scenario's edits are all valid."""
+    try:
+        text = content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError:
+        raise CaseError("this is not a GridLens study: it is not JSON text") from None
+    document = case_json.parse_json(text)
+    case_json.check_version(document, FORMAT, VERSION, "study")
+    case = case_json.from_document(document.get("case"))
+    study = from_document(document, case.name)
+    for scenario in study.scenarios:
+        try:
+            apply_edits(case, scenario.edits)
+        except CaseError as error:
+            place = f"scenario “{scenario.name}”"
+            raise CaseError(Problem(str(problem), place) for problem in error.problems) from None
+    return study, case

@@ -1,0 +1,106 @@
+"""Lists, shares and downloads studies."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, set_props
+from dash.exceptions import PreventUpdate
+
+from dashboard import visitor
+from dashboard.exports.report import report_html
+from dashboard.exports.workbook import results_workbook
+from dashboard.services import Services
+from dashboard.study.file import write_study
+from dashboard.study.model import Study
+from dashboard.views.channel import bind
+from dashboard.views.ids import STUDY
+from dashboard.views.library import ids
+from dashboard.views.library.panels import saved_studies
+
+Data = dict[str, Any]
+
+
+def register(app: Dash, services: Services) -> None:
+    _studies(app, services)
+    _sharing(app, services)
+    compare = services.solver.compare
+    exports: dict[str, tuple[str, Callable[[Study], bytes]]] = {
+        "report": ("html", lambda study: report_html(compare(study)).encode()),
+        "workbook": ("xlsx", lambda study: results_workbook(compare(study))),
+        "study": ("json", lambda study: write_study(study, services.cases.base(study)).encode()),
+    }
+    for kind, (extension, write) in exports.items():
+        _export(app, ids.EXPORTS[kind], extension, write)
+
+
+def _studies(app: Dash, services: Services) -> None:
+    bind(app, Input(ids.TITLE, "value"), {"type": "retitle"}, "title")
+    app.clientside_callback(
+        "study => gridlens.showTitle(study)",
+        Output(ids.STUDIES_LABEL, "children"),
+        Input(STUDY, "data"),
+    )
+    app.clientside_callback(
+        "() => true",
+        Output(ids.STUDIES, "opened"),
+        Input(ids.STUDIES_BUTTON, "n_clicks"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        "(contents, name) => gridlens.openFile(contents, name)",
+        Output(ids.UPLOAD, "contents"),
+        Input(ids.UPLOAD, "contents"),
+        State(ids.UPLOAD, "filename"),
+        prevent_initial_call=True,
+    )
+    # Through a store, so that an edit costs no request while the drawer is shut.
+    app.clientside_callback(
+        "(isOpen, study) => isOpen ? study.id : dash_clientside.no_update",
+        Output(ids.LISTED_FOR, "data"),
+        Input(ids.STUDIES, "opened"),
+        Input(STUDY, "data"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        Output(ids.SAVED, "children"), Input(ids.LISTED_FOR, "data"), prevent_initial_call=True
+    )
+    def list_studies(open_id: str) -> list[Any]:
+        return saved_studies(services.library(visitor.owner()).listed(), open_id)
+
+
+def _sharing(app: Dash, services: Services) -> None:
+    @app.callback(
+        Output(ids.TOKEN, "data"),
+        Input(ids.SHARE_BUTTON, "n_clicks"),
+        State(STUDY, "data"),
+        prevent_initial_call=True,
+    )
+    def share(_clicks: int, data: Data) -> str:
+        return services.library(visitor.owner()).share(Study.parse(data))
+
+    app.clientside_callback(
+        "token => gridlens.showLinks(token)",
+        Output(ids.LINK, "value"),
+        Output(ids.REPORT_LINK, "value"),
+        Output(ids.LOCAL_WARNING, "hidden"),
+        Output(ids.SHARE, "opened"),
+        Input(ids.TOKEN, "data"),
+        prevent_initial_call=True,
+    )
+
+
+def _export(app: Dash, item: str, extension: str, write: Callable[[Study], bytes]) -> None:
+    @app.callback(
+        Input(item, "n_clicks"),
+        State(STUDY, "data"),
+        running=[(Output(ids.EXPORT_BUTTON, "loading"), True, False)],
+        prevent_initial_call=True,
+    )
+    def download(clicks: int, data: Data) -> None:
+        if not clicks:
+            raise PreventUpdate
+        study = Study.parse(data)
+        stem = re.sub(r"\W+", "-", study.title.lower()).strip("-") or "study"
+        set_props(ids.DOWNLOAD, {"data": dcc.send_bytes(write(study), f"{stem}.{extension}")})

@@ -1,0 +1,149 @@
+"""The drawer of studies, the share dialogue, and the header buttons that open them."""
+
+import time
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from dashboard.services.library import Listing
+from dashboard.study.examples import EXAMPLES
+from dashboard.views.library import ids
+from dashboard.views.widgets import attributes, icon, on_click
+
+_CLOSE: Any = {"aria-label": "Close"}
+
+
+def layout() -> Component:
+    return html.Div(
+        [
+            _drawer(),
+            _share_dialogue(),
+            dcc.Download(ids.DOWNLOAD),
+            dcc.Store(ids.TOKEN),
+            dcc.Store(ids.LISTED_FOR),
+        ]
+    )
+
+
+def studies_button() -> Component:
+    return dmc.Button(
+        html.Span("Studies", id=ids.STUDIES_LABEL),
+        id=ids.STUDIES_BUTTON,
+        leftSection=html.Span([icon("folder"), "Studies"], className="field-name"),
+        variant="default",
+        className="studies-button",
+    )
+
+
+def share_button() -> Component:
+    return dmc.Button("Share", id=ids.SHARE_BUTTON, leftSection=icon("link"))
+
+
+def export_menu() -> Component:
+    labels = {
+        "report": "Report (.html)",
+        "workbook": "Results for Excel (.xlsx)",
+        "study": "Study with its case (.json)",
+    }
+    button = dmc.ActionIcon(
+        icon("save"),
+        id=ids.EXPORT_BUTTON,
+        variant="default",
+        size=36,
+        **attributes(aria_label="Download"),
+    )
+    items = [dmc.MenuItem(label, id=ids.EXPORTS[kind]) for kind, label in labels.items()]
+    dropdown = dmc.MenuDropdown([dmc.MenuLabel("Download"), *items])
+    return dmc.Menu([dmc.MenuTarget(button), dropdown], position="bottom-end", shadow="md")
+
+
+def saved_studies(listings: list[Listing], open_id: str) -> list[Component]:
+    if not listings:
+        return [html.P("None yet. A study is saved as soon as you change it.", className="muted")]
+    return [_saved_study(listing, listing.id == open_id) for listing in listings]
+
+
+def _saved_study(listing: Listing, is_open: bool) -> Component:
+    count = f"{listing.scenario_count} scenario{'s' * (listing.scenario_count > 1)}"
+    detail = f"{listing.case_title} · {count} · {_ago(time.time() - listing.saved_at_s)}"
+    remove = html.Button(
+        icon("bin"),
+        className="study-delete",
+        **on_click("delete_study", id=listing.id),
+        **attributes(
+            aria_label=f"Delete {listing.title}", data_confirm=f"Delete “{listing.title}”?"
+        ),
+    )
+    entry = _entry(listing.title, detail, f"study/{listing.id}")
+    return html.Div([entry, remove], className="study-row study-open" if is_open else "study-row")
+
+
+def _entry(title: str, detail: str, path: str) -> Component:
+    words = [html.Strong(title), html.Span(detail, className="muted")]
+    return html.Button(words, className="study-entry", **on_click("open", path=path))
+
+
+def _ago(seconds: float) -> str:
+    for unit, length_s in (("day", 86_400), ("hour", 3600), ("minute", 60)):
+        if (count := int(seconds // length_s)) > 0:
+            return f"{count} {unit}{'s' * (count > 1)} ago"
+    return "just now"
+
+
+def _drawer() -> Component:
+    upload = dcc.Upload(
+        html.Button([icon("open"), " Open a study file, or drop one here"], className="drop-zone"),
+        id=ids.UPLOAD,
+    )
+    examples = [
+        html.Div(
+            _entry(example.study.title, example.description, f"example/{key}"),
+            className="study-row",
+        )
+        for key, example in EXAMPLES.items()
+    ]
+    body = [
+        dmc.TextInput(id=ids.TITLE, label="Name of the open study", value="", debounce=True),
+        upload,
+        html.Section([html.H3("Ready-made"), *examples]),
+        html.Section([html.H3("Yours"), html.Div(id=ids.SAVED)]),
+    ]
+    return dmc.Drawer(
+        html.Div(body, className="stack library"),
+        id=ids.STUDIES,
+        title="Studies",
+        size=440,
+        closeButtonProps=_CLOSE,
+    )
+
+
+def _share_dialogue() -> Component:
+    body = [
+        html.P("These links show the study as it is now. Your later edits do not change them."),
+        _link(ids.LINK, "Dashboard", "Opens this comparison. Editing there makes a copy."),
+        _link(ids.REPORT_LINK, "Report", "One page, in plain words, that prints well."),
+        html.P(
+            "This address works only on this computer. For other people, download the report, "
+            "or run GridLens on a server that they can reach.",
+            id=ids.LOCAL_WARNING,
+            className="callout",
+            hidden=True,
+        ),
+    ]
+    return dmc.Modal(
+        html.Div(body, className="stack library"),
+        id=ids.SHARE,
+        title="Share this study",
+        size="lg",
+        closeButtonProps=_CLOSE,
+    )
+
+
+def _link(field_id: str, label: str, description: str) -> Component:
+    field = dmc.TextInput(id=field_id, label=label, description=description, readOnly=True, flex=1)
+    copy = dmc.CopyButton(
+        "Copy", target_id=field_id, copiedChildren="Copied", variant="light", w=90
+    )
+    return dmc.Group([field, copy], align="flex-end", gap="xs")
