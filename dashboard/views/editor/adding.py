@@ -31,7 +31,7 @@ def layout() -> Component:
         id=ids.ADDING,
         title="Add to this scenario",
         size=400,
-        closeButtonProps=attributes(aria_label="Close"),  # type: ignore[arg-type]
+        closeButtonProps=attributes(aria_label="Close"),
     )
 
 
