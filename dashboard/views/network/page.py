@@ -63,8 +63,8 @@ def _run_picker(picker_id: str, label: str) -> Component:
 
 
 def _panel(caption_id: str, graph_id: str) -> Component:
-    diagram: Any = graph(graph_id, 0)
+    chart: Any = graph(graph_id, 0)
+    diagram = chart[graph_id]
     diagram.style = {"height": "var(--diagram-height)"}
-    buttons = [name for name in diagram.config["modeBarButtons"][0] if name != "resetScale2d"]
-    diagram.config |= {"scrollZoom": True, "doubleClick": False, "modeBarButtons": [buttons]}
-    return html.Div([html.H2(id=caption_id), diagram], className="network-panel")
+    diagram.config = {**diagram.config, "scrollZoom": True, "doubleClick": False}
+    return html.Div([html.H2(id=caption_id), chart], className="network-panel")
