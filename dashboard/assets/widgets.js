@@ -44,7 +44,7 @@
         font: { ...layout.font, size: 12 },
         margin: { l: 70, r: 24, t: 60, b: 56 },
         showlegend: true,
-        legend: { itemsizing: "constant", x: 1.01, y: 1 },
+        legend: { traceorder: "normal", x: 1.01, y: 1 },
       },
     };
   };

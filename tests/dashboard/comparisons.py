@@ -10,7 +10,7 @@ _NO_CACHE = SimpleNamespace(get_or_compute=lambda _, compute: (compute(), False)
 
 
 def compare(**study):
-    return Solver(Cases(), _NO_CACHE).compare(Study.parse(study))
+    return Solver(Cases(database=None), _NO_CACHE).compare(Study.parse(study))
 
 
 def scenario(*edits, name="Base"):

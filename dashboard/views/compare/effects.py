@@ -39,9 +39,7 @@ def _row(effects: Effects, colour: str) -> Component:
     is_brief = len(edits) > 4 and max(map(len, edits)) <= BRIEF_EDIT_LENGTH
     changed = [
         html.H3(effects.name),
-        html.Ul(
-            [html.Li(edit) for edit in edits], className="edits brief" if is_brief else "edits"
-        ),
+        html.Ul([html.Li(edit) for edit in edits], className="brief" if is_brief else ""),
         *([html.P(effects.baseline_note, className="muted")] if effects.baseline_note else []),
     ]
     did = [html.Li(finding.text, className=finding.tone) for finding in effects.findings]
