@@ -12,7 +12,7 @@ from dashboard.runs import Comparison, Run
 
 MOST_BUSES_DRAWN = 4000  # in all diagrams together
 PAPER_WIDTH_PX, PHONE_WIDTH_PX = 760, 358
-_LETTER_PX = 7
+_LETTER_PX, _MORE_LEGEND_PX = 7, 44
 
 
 @dataclass(frozen=True)
@@ -47,13 +47,24 @@ def diagrams(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
     """The baseline first, then as many as a browser draws quickly."""
     size = len(comparison.base.buses)
     ordered = sorted(speakers, key=lambda run: run.scenario_index != comparison.study.baseline)
-    height_px = 400 if size <= 20 else 450 if size <= 40 else 640 if size <= 100 else 820
+    height_px = 400 if size <= 20 else 440 if size <= 40 else 640 if size <= 100 else 820
 
     def drawn(run: Run, width_px: int) -> Figure:
-        return diagram_figure(comparison, run, LIGHT, Frame(width_px, height_px), speakers)
+        figure = diagram_figure(comparison, run, LIGHT, Frame(width_px, height_px), speakers)
+        # Paper cannot scroll a legend, so it gets room for every entry.
+        layout = figure["layout"]
+        layout["margin"]["b"] += _MORE_LEGEND_PX
+        layout["legend"]["maxheight"] = layout["margin"]["b"]
+        return figure
 
     return [
-        Chart(run.label, "", drawn(run, PAPER_WIDTH_PX), height_px, [], drawn(run, PHONE_WIDTH_PX))
+        Chart(
+            run.label,
+            "",
+            drawn(run, PAPER_WIDTH_PX),
+            height_px + _MORE_LEGEND_PX,
+            phone_figure=drawn(run, PHONE_WIDTH_PX),
+        )
         for run in ordered[: max(1, MOST_BUSES_DRAWN // size)]
     ]
 
