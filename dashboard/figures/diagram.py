@@ -105,9 +105,19 @@ def _colour_bar(scene: Scene, frame: Frame) -> Part:
     bar = {
         "title": {"text": scene.scale_title, "side": "top", "font": {"size": 11}},
         "orientation": "h",
-        **{"x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "yref": "container", "ypad": 0},
-        **{"len": min(260, frame.width_px - 110), "lenmode": "pixels", "thickness": 8},
-        **{"outlinewidth": 0, "nticks": 5, "tickangle": 0, "exponentformat": "none"},
+        "x": 0,
+        "xanchor": "left",
+        "y": 1,
+        "yanchor": "top",
+        "yref": "container",
+        "ypad": 0,
+        "len": min(260, frame.width_px - 110),
+        "lenmode": "pixels",
+        "thickness": 8,
+        "outlinewidth": 0,
+        "nticks": 5,
+        "tickangle": 0,
+        "exponentformat": "none",
     }
     scale = [list(stop) for stop in zip(shares.tolist(), colours, strict=True)]
     marker = {"color": [low], "cmin": low, "cmax": high, "colorscale": scale, "colorbar": bar}
@@ -123,6 +133,11 @@ def _note(scene: Scene, theme: Theme) -> Part:
         "showarrow": False,
         "font": {"size": 12, "color": theme.text if scene.run.outcome.converged else theme.bad},
         "bgcolor": theme.surface if has_bar else CLEAR,
-        **{"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 1, "yanchor": "top"},
+        "xref": "paper",
+        "x": 0,
+        "xanchor": "left",
+        "yref": "paper",
+        "y": 1,
+        "yanchor": "top",
         "yshift": 0 if has_bar else _NOTE_HEIGHT_PX,
     }
