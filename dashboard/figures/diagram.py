@@ -1,5 +1,6 @@
 """The one-line diagram, with its own legend, so that it also stands alone in a report."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,7 +17,7 @@ from engine.arrays import Complexes
 
 _SCALE_HEIGHT_PX, _NOTE_HEIGHT_PX = 44, 20
 _ROOMY_GAP_PX = 45
-_LEGEND_ROW_PX, _LEGEND_AREA_PX2 = 20, 36_000
+_LEGEND_ROW_PX, _LEGEND_ENTRY_PX, _USUAL_LEGEND_ENTRIES = 19, 175, 10
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Frame:
 
     @property
     def legend_px(self) -> float:
-        return _LEGEND_ROW_PX * min(round(_LEGEND_AREA_PX2 / self.width_px / _LEGEND_ROW_PX), 6) + 6
+        columns = max(self.width_px // _LEGEND_ENTRY_PX, 2)
+        return _LEGEND_ROW_PX * math.ceil(_USUAL_LEGEND_ENTRIES / columns) + 14
 
     @property
     def plot_px(self) -> complex:
@@ -38,7 +40,7 @@ class Frame:
 
     def points(self, base: Case, case: Case) -> Complexes:
         """Every bus, with room at the edges for what hangs on it."""
-        edge_px = 2.3 * bus_size_px(bus_points(base, base, self.plot_px), 1)
+        edge_px = 2.7 * bus_size_px(bus_points(base, base, self.plot_px), 1)
         return bus_points(base, case, self.plot_px - edge_px * (1 + 1j))
 
 
