@@ -160,7 +160,7 @@ class Marks:
         for name, colour in (
             ("", theme.text),
             (" off", theme.surface),
-            (" beyond Q limit", theme.bad),
+            (" Q breach", theme.bad),
         ):
             marker = self._marker("circle", 10, colour, theme.muted)
             self._key(f"Generator{name}", colours == colour, 1, marker=marker)
@@ -200,7 +200,7 @@ class Marks:
         self._key("Slack bus", is_slack, 0, marker=self._marker("square", 11, CLEAR, theme.text))
         self._key(DEAD, scene.is_dead, 0, marker=self._marker("circle", 11, theme.muted, CLEAR))
         ring_key = ring | {"symbol": "circle", "size": 11}
-        self._key("Voltage beyond limit", is_beyond, 0, marker=ring_key)
+        self._key("Voltage violation", is_beyond, 0, marker=ring_key)
         titles = [
             f"{label} · {name}" if name else label
             for label, name in zip(self.bus_labels, buses.name, strict=True)

@@ -80,7 +80,7 @@ def run_scene(run: Run, shown: Sequence[Run], units: Units, theme: Theme) -> Sce
         branch_kinds=np.select([rows for rows, _ in kinds.values()], list(kinds), plain),
         kind_colours={kind: colour for kind, (_, colour) in reversed(kinds.items())},
         branch_weights=abs(flow_mw) / max(largest_mw, 1e-9),
-        weight_title=f"Flow (widest {units.power(largest_mw)})",
+        weight_title=f"Widest: {units.power(largest_mw)}",
         flow_mw=flow_mw,
     )
 
@@ -127,7 +127,7 @@ def difference_scene(run: Run, reference: Run, units: Units, theme: Theme) -> Sc
             OPEN: theme.muted,
         },
         branch_weights=is_notable * abs(change_mw) / max(largest_mw, 1e-9),
-        weight_title=f"Flow (widest: a change of {units.power(largest_mw)})",
+        weight_title=f"Widest: ±{units.power(largest_mw)}",
     )
 
 
