@@ -30,7 +30,7 @@ class Routes:
         bow = np.zeros(len(ends), complex)
         if len(points) <= MOST_BUSES_TO_AVOID:
             is_near = abs(plane.offsets_from_branches(points, ends)) < clearance
-            for row in np.flatnonzero(is_near.any(axis=1)):
+            for row in np.flatnonzero(is_near.any(axis=1)).tolist():
                 others = np.delete(points, ends[row])
                 bow[row] = _detour(start[row], end[row], sideways[row], others, clearance)
         parallel: dict[tuple[int, int], list[int]] = {}

@@ -13,7 +13,7 @@ def tree_layout(graph: csr_array, root: int) -> Complexes:
     points = np.zeros(len(children), complex)
     rows_taken = {side: np.zeros(len(children) + 1, int) for side in (1, -1)}
     # Far laterals go first, so that nearer ones pass outside them. The trunk's side is 0.
-    waiting = [(root, 0, (0,))]
+    waiting: list[tuple[int, int, tuple[int, ...]]] = [(root, 0, (0,))]
     while waiting:
         first, column, sides = waiting.pop()
         path = [first]
