@@ -230,7 +230,7 @@ class Marks:
         )
 
     def _highlight(self, selected: str | None, drawn: list[Part]) -> list[Part]:
-        glow = {"name": "selected", "opacity": 0.4}
+        glow: Part = {"name": "selected", "opacity": 0.4}
         colour, (table, _, label) = self.theme.palette[0], (selected or "").partition(":")
         if table == "branches" and label in self.scene.branch_labels:
             path = self.routes.polyline(np.array([self.scene.branch_labels.index(label)]))
