@@ -36,6 +36,7 @@ def create_app(settings: Settings) -> Dash:
         compress=True,
         health_endpoint="healthz",
         shared_storage=None,
+        suppress_callback_exceptions=True,  # only the open view is on the page
         on_error=_explain,
     )
     app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg"))

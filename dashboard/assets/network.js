@@ -8,7 +8,7 @@ window.gridlens = window.gridlens || {};
   const SETTLE_MS = 120;
   const ZOOM_RANGE = [0.2, 200];
   let frame = { ...WHOLE };
-  let timer, watched, shownCase;
+  let timer, watched, shownCase, isOpen;
   let shouldReveal = false;
 
   const set = (id, props) => dash_clientside.set_props(id, props);
@@ -17,7 +17,7 @@ window.gridlens = window.gridlens || {};
   const reframe = (change) => {
     frame = { ...frame, ...change };
     clearTimeout(timer);
-    if (frame.width) timer = setTimeout(() => set("network-frame", { data: frame }), SETTLE_MS);
+    if (frame.width) timer = setTimeout(() => isOpen && set("network-frame", { data: frame }), SETTLE_MS);
   };
 
   const observer = new ResizeObserver(([{ contentRect }]) => {
@@ -34,17 +34,21 @@ window.gridlens = window.gridlens || {};
   };
 
   const watch = (study, tab) => {
-    if (shownCase && study.case !== shownCase) {
+    isOpen = tab === "network";
+    if (!isOpen) return;
+    if (watched?.isConnected && study.case !== shownCase) {
       reframe(WHOLE);
       select(null);
       set("network-search", { value: null });
     }
     shownCase = study.case;
-    if (tab !== "network") return;
     // Dash loads a graph lazily, so it may not be on the page yet.
     const panel = document.getElementById("network-diagram");
-    if (!panel) return void setTimeout(() => watch({ case: shownCase }, tab), SETTLE_MS);
-    if (panel !== watched) observer.observe((watched = panel));
+    if (!panel) return void setTimeout(() => isOpen && watch({ case: shownCase }, tab), SETTLE_MS);
+    if (panel === watched) return;
+    frame = { ...WHOLE };
+    observer.disconnect();
+    observer.observe((watched = panel));
   };
 
   const follow = () => {

@@ -9,9 +9,11 @@ from dash.development.base_component import Component
 
 from dashboard.services import Services
 from dashboard.study.model import Study
-from dashboard.views import channel, compare, editor, ids, network, library, scenarios, shell
+from dashboard.views import channel, compare, editor, ids, library, network, scenarios, shell
+from dashboard.views.widgets import show_chosen
 
 TABS: dict[str, ModuleType] = {"compare": compare, "network": network}
+_VIEW = "view"
 _SHARED = (
     "This is a shared study. Change anything: you get your own copy, and the link stays as it is."
 )
@@ -34,14 +36,14 @@ _MANTINE_THEME: Any = {
 
 def layout(study: Study, services: Services) -> Component:
     tabs = dmc.TabsList([dmc.TabsTab(key.capitalize(), value=key) for key in TABS])
-    panels = [dmc.TabsPanel(view.layout(), value=key) for key, view in TABS.items()]
+    view = html.Main(compare.layout(), id=_VIEW, className="view")
     page = dmc.Tabs(
         [
             shell.layout(study, services.cases.bundled()),
             html.Div(_SHARED, className="banner banner-shared"),
             html.Div(_UNSAVED, className="banner banner-unsaved", role="alert"),
             html.Nav([scenarios.layout(), tabs], className="bar"),
-            html.Div([editor.layout(), html.Main(panels, className="view")], className="workspace"),
+            html.Div([editor.layout(), view], className="workspace"),
         ],
         id=ids.TAB,
         value="compare",
@@ -57,3 +59,4 @@ def layout(study: Study, services: Services) -> Component:
 def register(app: Dash, services: Services) -> None:
     for view in (channel, shell, library, scenarios, editor, *TABS.values()):
         view.register(app, services)
+    show_chosen(app, ids.TAB, _VIEW, {key: view.layout for key, view in TABS.items()})

@@ -1,9 +1,11 @@
 """Small pieces that several views use."""
 
 import json
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from dash import dcc, html
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, dcc, html, remount
 from dash.development.base_component import Component
 
 from dashboard.glossary import TERMS
@@ -55,6 +57,31 @@ def graph(graph_id: str, height_px: int) -> Component:
         for kind in ("PNG", "SVG")
     ]
     return html.Div([plot, html.Div(buttons, className="chart-export")], className="chart")
+
+
+def switch(switch_id: str, label: str, choices: Mapping[str, str]) -> Component:
+    """A row of choices, with the first one chosen."""
+    data: Any = [{"value": value, "label": text} for value, text in choices.items()]
+    return dmc.SegmentedControl(
+        id=switch_id, data=data, value=data[0]["value"], size="xs", **attributes(aria_label=label)
+    )
+
+
+def show_chosen(
+    app: Dash, chooser_id: str, container_id: str, layouts: Mapping[str, Callable[[], Any]]
+) -> None:
+    """Fill a container with the chosen layout alone.
+
+    Dash skips callbacks whose outputs are not on the page, so a hidden view costs nothing.
+    """
+
+    @app.callback(
+        Output(container_id, "children"), Input(chooser_id, "value"), prevent_initial_call=True
+    )
+    def show(choice: str) -> Any:
+        if choice not in layouts:
+            return None
+        return remount(html.Div(layouts[choice](), className="stack"))
 
 
 def grid_options(**more: Any) -> dict[str, Any]:

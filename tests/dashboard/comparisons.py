@@ -1,20 +1,22 @@
 """Real comparisons for the tests of the results side."""
 
-from types import SimpleNamespace
+import zlib
 
-from dashboard.services.cases import Cases
-from dashboard.services.solver import Solver
+import engine
+from dashboard.services.solver import compare_directly
 from dashboard.study.model import Study
 
-_NO_CACHE = SimpleNamespace(get_or_compute=lambda _, compute: (compute(), False))
+
+def compare(**fields):
+    study = Study.parse(fields)
+    return compare_directly(study, engine.load_case(study.case))
 
 
-def compare(**study):
-    return Solver(Cases(database=None), _NO_CACHE).compare(Study.parse(study))
-
-
-def scenario(*edits, name="Base"):
-    return {"name": name, "edits": edits}
+def scenario(*edits, name=None):
+    return {
+        "name": name or ("Base" if not edits else f"Edit {zlib.crc32(repr(edits).encode())}"),
+        "edits": edits,
+    }
 
 
 def scaled(factor):

@@ -16,21 +16,22 @@ from dashboard.runs import Comparison, Run
 from dashboard.services import Services
 from dashboard.study.model import Study
 from dashboard.views.compare import grid, ids
+from dashboard.views.compare.page import PANELS
 from dashboard.views.compare.summary import refusal, summary
-from dashboard.views.ids import STUDY, TAB, THEME
+from dashboard.views.ids import STUDY, THEME
+from dashboard.views.widgets import show_chosen
 from engine import CaseError
 
 Data = dict[str, Any]
-_SHOWN = [Input(STUDY, "data"), Input(TAB, "value"), Input(ids.VIEW, "value")]
+_STUDY = Input(STUDY, "data")
 _THEME = Input(THEME, "data")
 
 
 def register(app: Dash, services: Services) -> None:
     app.clientside_callback(
-        f"view => [...{list(ids.PANELS)}, 'differences'].map(name => name !== view)",
-        [Output(panel, "hidden") for panel in (*ids.PANELS.values(), ids.REFERENCE_CONTROL)],
-        Input(ids.VIEW, "value"),
+        "view => view !== 'overview'", Output(ids.OVERVIEW, "hidden"), Input(ids.VIEW, "value")
     )
+    show_chosen(app, ids.VIEW, ids.PANEL, PANELS)
     for register_panel in (_overview, _differences, _tables, _admittance):
         register_panel(app, services)
 
@@ -40,11 +41,6 @@ def _compare(services: Services, data: Data) -> Comparison:
         return services.solver.compare(Study.parse(data))
     except CaseError:
         raise PreventUpdate from None  # the summary gives the reason
-
-
-def _require(tab: str, is_shown: bool = True) -> None:
-    if tab != ids.TAB_VALUE or not is_shown:
-        raise PreventUpdate
 
 
 def _quantity(column: str) -> Quantity:
@@ -63,13 +59,13 @@ def _overview(app: Dash, services: Services) -> None:
     @app.callback(
         Output(ids.SUMMARY, "children"),
         [Output(chart, "figure") for chart in (ids.CONVERGENCE, ids.VOLTAGES, ids.FLOWS)],
-        *_SHOWN,
+        _STUDY,
+        Input(ids.VIEW, "value"),
         _THEME,
         Input(ids.VOLTAGE_QUANTITY, "value"),
         Input(ids.FLOW_QUANTITY, "value"),
     )
-    def show(data: Data, tab: str, view: str, scheme: str, voltage: str, flow: str) -> list[Any]:
-        _require(tab)
+    def show(data: Data, view: str, scheme: str, voltage: str, flow: str) -> list[Any]:
         theme = theme_named(scheme)
         try:
             comparison = services.solver.compare(Study.parse(data))
@@ -89,16 +85,13 @@ def _differences(app: Dash, services: Services) -> None:
         Output(ids.REFERENCE, "value"),
         Output(ids.REFERENCE_BASELINE, "data"),
         [Output(chart, "figure") for chart in charts],
-        *_SHOWN,
+        _STUDY,
         _THEME,
         Input(ids.REFERENCE, "value"),
         Input(ids.FLOW_CHANGE_QUANTITY, "value"),
         State(ids.REFERENCE_BASELINE, "data"),
     )
-    def show(
-        data: Data, tab: str, view: str, scheme: str, key: str | None, flow: str, seen: str | None
-    ) -> list[Any]:
-        _require(tab, view == "differences")
+    def show(data: Data, scheme: str, key: str | None, flow: str, seen: str | None) -> list[Any]:
         comparison, theme = _compare(services, data), theme_named(scheme)
         study = comparison.study
         runs = {_run_key(run): run for run in comparison.solved}
@@ -126,11 +119,12 @@ def _tables(app: Dash, services: Services) -> None:
         Output(ids.TABLE, "rowData"),
         Output(ids.TABLE_NOTE, "children"),
         Output(ids.DOWNLOAD_BUTTON, "disabled"),
-        *_SHOWN,
+        _STUDY,
         Input(ids.TABLE_NAME, "value"),
     )
-    def show(data: Data, tab: str, view: str, name: str) -> list[Any]:
-        _require(tab, view == "tables" and name in TABLES)
+    def show(data: Data, name: str) -> list[Any]:
+        if name not in TABLES:
+            raise PreventUpdate
         columns = result_table(_compare(services, data), name)
         rows = grid.row_data(columns)
         why_empty = f"There are no {name}." if columns else "No run converged."
@@ -143,9 +137,9 @@ def _tables(app: Dash, services: Services) -> None:
         State(ids.TABLE_NAME, "value"),
         prevent_initial_call=True,
     )
-    def download(_clicks: int, data: Data, name: str) -> Any:
+    def download(clicks: int | None, data: Data, name: str) -> Any:
         comparison = _compare(services, data)
-        if name not in TABLES or not comparison.solved:
+        if not clicks or name not in TABLES or not comparison.solved:
             raise PreventUpdate
         content = to_csv(result_table(comparison, name))
         return dcc.send_bytes(content, f"{comparison.study.case}-{name}.csv", "text/csv")
@@ -156,11 +150,10 @@ def _admittance(app: Dash, services: Services) -> None:
         Output(ids.ADMITTANCE, "figure"),
         Output(ids.ADMITTANCE_CAPTION, "children"),
         Output(ids.ADMITTANCE_FRAME, "style"),
-        *_SHOWN,
+        _STUDY,
         _THEME,
     )
-    def show(data: Data, tab: str, view: str, scheme: str) -> list[Any]:
-        _require(tab, view == "admittance")
+    def show(data: Data, scheme: str) -> list[Any]:
         try:
             study = Study.parse(data)
             case = services.cases.edited(study, study.scenario)

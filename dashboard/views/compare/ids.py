@@ -1,11 +1,10 @@
 """The ids that the Compare tab owns."""
 
-TAB_VALUE = "compare"
-
 SUMMARY = "compare-summary"
 VERDICT = "compare-verdict"
 VIEW = "compare-view"
-PANELS = {name: f"compare-{name}" for name in ("overview", "differences", "tables", "admittance")}
+OVERVIEW = "compare-overview"
+PANEL = "compare-panel"
 
 CONVERGENCE = "convergence"
 VOLTAGES = "voltages"
@@ -15,7 +14,6 @@ FLOW_QUANTITY = "flow-quantity"
 
 REFERENCE = "reference-run"
 REFERENCE_BASELINE = "reference-baseline"  # what the baseline was when the reference was chosen
-REFERENCE_CONTROL = "reference-control"
 MAGNITUDE_CHANGE = "magnitude-difference"
 ANGLE_CHANGE = "angle-difference"
 FLOW_CHANGE = "flow-difference"

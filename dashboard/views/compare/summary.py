@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.exports.overview import Extreme, key_figures
 from dashboard.figures.style import Theme, run_style
 from dashboard.runs import Comparison, Run
 from dashboard.verdict import Finding, verdict
@@ -87,12 +88,19 @@ def _row(comparison: Comparison, run: Run, theme: Theme) -> Component:
         status = html.Td("No", className="bad")
         figures = [html.Td(outcome.reason, colSpan=len(_FIGURES), className="reason")]
     else:
-        is_rough = run.method.is_approximation
+        is_rough, key = run.method.is_approximation, key_figures(run)
         status = html.Td("Approximate") if is_rough else html.Td("Yes", className="good")
         voltage = [html.Td("not modelled", className="muted")] * 2
         if not is_rough:
-            voltage = [html.Td(comparison.units.power(outcome.loss_mw)), _lowest_voltage(run)]
-        figures = [*voltage, _worst_loading(run), _violations(run)]
+            voltage = [
+                html.Td(comparison.units.power(outcome.loss_mw)),
+                _extreme(key.lowest_vm_pu, "{:.4f} pu", "bus {}"),
+            ]
+        figures = [
+            *voltage,
+            _extreme(key.worst_loading_percent, "{:,.1f} %", "{}"),
+            _violations(run),
+        ]
     iterations = html.Td("–" if run.method.is_approximation else f"{outcome.iterations:,}")
     timing = _noted(time, "cached") if run.is_cached else html.Td(time)
     return html.Tr([name, status, iterations, timing, *figures])
@@ -102,28 +110,11 @@ def _noted(text: str, note: str, tone: str = "") -> html.Td:
     return html.Td([text, html.Small(f" {note}")], className=tone)
 
 
-def _lowest_voltage(run: Run) -> html.Td:
-    buses = run.outcome.buses
-    row = int(buses["vm_pu"].argmin())
-    vm_pu = buses["vm_pu"].iat[row]
-    tone = "warn" if _is_violated(run, "buses", row) else ""
-    return _noted(f"{vm_pu:.4f} pu", f"bus {buses['bus'].iat[row]}", tone)
-
-
-def _worst_loading(run: Run) -> html.Td:
-    branches = run.outcome.branches
-    loading = branches["loading_percent"]
-    if loading.isna().all():
+def _extreme(extreme: Extreme | None, value_format: str, place_format: str) -> html.Td:
+    if extreme is None:
         return html.Td("unrated", className="muted")
-    row = int(loading.argmax())
-    place = f"{branches['from_bus'].iat[row]}–{branches['to_bus'].iat[row]}"
-    tone = "warn" if _is_violated(run, "branches", row) else ""
-    return _noted(f"{loading.iat[row]:,.1f} %", place, tone)
-
-
-def _is_violated(run: Run, table: str, position: int) -> bool:
-    found = run.outcome.violations
-    return (table, position + 1) in zip(found["table"].tolist(), found["row"].tolist(), strict=True)
+    tone = "warn" if extreme.is_violation else ""
+    return _noted(value_format.format(extreme.value), place_format.format(extreme.place), tone)
 
 
 def _violations(run: Run) -> html.Td:

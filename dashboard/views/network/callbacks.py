@@ -17,7 +17,7 @@ from dashboard.views.network.details import active_run, details, find_row, searc
 from engine import CaseError
 
 Data = dict[str, Any]
-_SHOWN = [Input(STUDY, "data"), Input(TAB, "value")]
+_STUDY = Input(STUDY, "data")
 _SELECTED = Input(ids.SELECTED, "data")
 
 
@@ -44,7 +44,7 @@ def register(app: Dash, services: Services) -> None:
         Input(ids.MODE, "value"),
     )
     handlers = {
-        "watch": _SHOWN,
+        "watch": [_STUDY, Input(TAB, "value")],
         "fit": [Input(ids.FIT, "n_clicks")],
         "find": [Input(ids.SEARCH, "value")],
         "reveal": [Input(ids.ROW, "data")],
@@ -55,9 +55,7 @@ def register(app: Dash, services: Services) -> None:
         app.clientside_callback(f"(...values) => gridlens.network.{name}(...values)", *inputs)
 
 
-def _compare(services: Services, data: Data, tab: str) -> Comparison:
-    if tab != ids.TAB_VALUE:
-        raise PreventUpdate
+def _compare(services: Services, data: Data) -> Comparison:
     return services.solver.compare(Study.parse(data))
 
 
@@ -93,13 +91,13 @@ def _pickers(app: Dash, services: Services) -> None:
         [Output(picker, part) for part in ("data", "value") for picker in pickers],
         Output(ids.SEARCH, "data"),
         Output(ids.CHOICES, "data"),
-        *_SHOWN,
+        _STUDY,
         State(ids.CHOICES, "data"),
         *(State(picker, "value") for picker in pickers),
     )
-    def show(data: Data, tab: str, previous: list[int] | None, *keys: str | None) -> list[Any]:
+    def show(data: Data, previous: list[int] | None, *keys: str | None) -> list[Any]:
         try:
-            comparison = _compare(services, data, tab)
+            comparison = _compare(services, data)
         except CaseError:
             return [[], [], None, None, [], None]
         labels = [{"value": key, "label": run.label} for key, run in _runs(comparison).items()]
@@ -112,20 +110,20 @@ def _diagrams(app: Dash, services: Services) -> None:
     @app.callback(
         [Output(diagram, "figure") for diagram in ids.DIAGRAMS],
         [Output(caption, "children") for caption in ids.CAPTIONS],
-        *_SHOWN,
+        _STUDY,
         Input(THEME, "data"),
         Input(ids.FRAME, "data"),
         _SELECTED,
         *(Input(control, "value") for control in (ids.MODE, ids.RUN, ids.REFERENCE)),
     )
     def show(
-        data: Data, tab: str, scheme: str, panel: Data, selected: str | None, mode: str, *keys: str
+        data: Data, scheme: str, panel: Data, selected: str | None, mode: str, *keys: str
     ) -> list[Any]:
         theme = theme_named(scheme)
         if not panel:
             raise PreventUpdate
         try:
-            comparison, frame = _compare(services, data, tab), Panel.parse(panel).frame()
+            comparison, frame = _compare(services, data), Panel.parse(panel).frame()
         except CaseError:
             return [*[empty_figure(theme, "Nothing was solved.")] * 2, None, None]
         run, reference = (_runs(comparison).get(key, comparison.runs[0]) for key in keys)
@@ -150,10 +148,10 @@ def _figures(
 
 
 def _details(app: Dash, services: Services) -> None:
-    @app.callback(Output(ids.DETAILS, "children"), Output(ids.ROW, "data"), *_SHOWN, _SELECTED)
-    def show(data: Data, tab: str, selected: str | None) -> list[Any]:
+    @app.callback(Output(ids.DETAILS, "children"), Output(ids.ROW, "data"), _STUDY, _SELECTED)
+    def show(data: Data, selected: str | None) -> list[Any]:
         try:
-            comparison = _compare(services, data, tab)
+            comparison = _compare(services, data)
         except CaseError as error:
             return [html.P(f"This study cannot be solved. {error}", className="bad"), None]
         return [details(comparison, selected), find_row(active_run(comparison), selected)]

@@ -1,6 +1,5 @@
 """The Network tab's ids. assets/network.js uses some of them too."""
 
-TAB_VALUE = "network"
 MODE = "network-mode"
 RUN = "network-run"
 REFERENCE = "network-reference"
