@@ -135,7 +135,9 @@ class OperatingPoint:
 
     @cached_property
     def _demand_mva(self) -> Complexes:
-        return demand_pu(self.case, self.network) * self.case.base_mva
+        # What a dead bus lacks is counted at 1 pu.
+        vm_pu = np.where(self.network.kind == DEAD, 1.0, np.abs(self.attempt.voltage))
+        return demand_pu(self.case, self.network, vm_pu) * self.case.base_mva
 
     @cached_property
     def _generation_mva(self) -> Complexes:

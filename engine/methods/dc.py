@@ -5,14 +5,17 @@ import numpy as np
 from engine.arrays import Complexes, Floats
 from engine.linalg.scalar_lu import Factors, factorise, solve
 from engine.methods.method import Attempt, Controls, Stop
-from engine.network.equations import Equations
+from engine.network.equations import Equations, scheduled_power
 from engine.network.flows import dc_injections, dc_susceptance
 from engine.network.prepared import DEAD, PV, Network
 
 
 def iterate(network: Network, equations: Equations, voltage: Complexes, _: Controls) -> Attempt:
+    scheduled_pu = np.empty_like(voltage)
+    scheduled_power(equations, np.ones_like(voltage), scheduled_pu)
+
     def mismatch(angle_rad: Floats) -> Floats:
-        shortfall = equations.scheduled_pu.real - dc_injections(network, angle_rad)
+        shortfall = scheduled_pu.real - dc_injections(network, angle_rad)
         return np.where(network.kind <= PV, shortfall, 0.0)
 
     at_start = mismatch(network.slack_angle_rad)

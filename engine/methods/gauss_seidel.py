@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Complexes, Floats, Integers
 from engine.linalg.kernel import kernel
 from engine.methods.method import Attempt, Controls, Stop, judge
-from engine.network.equations import Equations, evaluate_mismatch
+from engine.network.equations import Equations, evaluate_mismatch, scheduled_at
 from engine.network.prepared import PQ, PV, Network
 
 
@@ -53,7 +53,7 @@ def _correction(equations: Equations, voltage: Complexes, bus: int) -> complex:
     current = 0j
     for slot in range(start[bus], start[bus + 1]):
         current += equations.admittance[slot] * voltage[column[slot]]
-    wanted = equations.scheduled_pu[bus]
+    wanted = scheduled_at(equations, bus, voltage[bus])
     if equations.kind[bus] == PV:
         wanted = complex(wanted.real, (voltage[bus] * current.conjugate()).imag)
     # np.divide gives NaN for a zero divisor, where the operator would raise.

@@ -24,6 +24,7 @@ class Stop(IntEnum):
     SINGULAR = 4
     NO_SOURCE = 5
     LIMITS_UNSETTLED = 6
+    UNSUITED = 7
 
 
 class Controls(NamedTuple):
@@ -57,6 +58,8 @@ class Method:
     iterate: Iterate
     default_max_iterations: int
     is_approximation: bool = False
+    # Why the method cannot take a network, as a sentence; None when it can.
+    objection: Callable[[Network], str | None] = lambda _: None
 
 
 @kernel

@@ -12,7 +12,7 @@ from engine.linalg.block_lu import allocate, solve_guarded, solve_with_pivoting
 from engine.linalg.blocks import load, store
 from engine.linalg.kernel import kernel
 from engine.methods.method import Attempt, Controls, Stop, judge
-from engine.network.equations import Equations, evaluate_mismatch
+from engine.network.equations import Equations, evaluate_mismatch, load_slope
 from engine.network.prepared import PQ, PV, Network
 
 
@@ -72,6 +72,10 @@ def fill_jacobian(
         a, b, c, d = load(jacobian, diagonal[bus])
         own = (a - q if has_p else 1.0, b + has_p * p, c + has_q * p, d + q if has_q else 1.0)
         store(jacobian, diagonal[bus], own)
+    for bus in range(len(equations.current_load_pu)):
+        slope = load_slope(equations, bus, voltage[bus])
+        jacobian[diagonal[bus], 1] += slope.real * (kind[bus] <= PV)
+        jacobian[diagonal[bus], 3] += slope.imag * (kind[bus] == PQ)
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Array, Complexes
 from engine.methods.method import Attempt, Controls, Iterate, Stop
-from engine.network.equations import Equations, injected_power
+from engine.network.equations import Equations, surplus_power
 from engine.network.prepared import PQ, PV, Network
 
 AT_MINIMUM, REGULATING, AT_MAXIMUM = -1, 0, 1
@@ -60,8 +60,7 @@ def hold_at_limits(network: Network, unlimited: Equations, held: Array) -> Equat
 def _wanted_limits(
     network: Network, unlimited: Equations, voltage: Complexes, held: Array, may_return: Array
 ) -> Array:
-    surplus_pu = injected_power(unlimited, voltage) - unlimited.scheduled_pu
-    q_pu = (network.generation_pu + surplus_pu).imag
+    q_pu = (network.generation_pu + surplus_power(unlimited, voltage)).imag
     is_regulating = (network.kind == PV) & (held == REGULATING)
     wanted = held.copy()
     wanted[is_regulating & (q_pu > network.q_max_pu + MARGIN_PU)] = AT_MAXIMUM

@@ -38,6 +38,8 @@ class Buses(Table):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Loads(Table):
+    """Power at 1 pu. What is neither constant current nor constant impedance is constant power."""
+
     key = "loads"
     noun = "load"
 
@@ -45,6 +47,17 @@ class Loads(Table):
     p_mw: Floats = column("number", "P", "MW")
     q_mvar: Floats = column("number", "Q", "MVAr", default=0.0)
     in_service: Flags = column("flag", "On", default=True)
+    current_percent: Floats = column(
+        "number", "Const. I", "%", default=0.0, at_least=0, at_most=100
+    )
+    impedance_percent: Floats = column(
+        "number", "Const. Z", "%", default=0.0, at_least=0, at_most=100
+    )
+
+    def row_problems(self) -> list[Problem]:
+        too_much = self.current_percent + self.impedance_percent > 100 + 1e-9
+        cause = "constant current and constant impedance come to more than 100 %"
+        return self.flag(too_much, "impedance_percent", cause)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,35 +12,97 @@ from engine.network.prepared import PQ, PV, Network
 
 
 class Equations(NamedTuple):
-    """S(V) = `scheduled_pu`: for P at PQ and PV buses, and for Q at PQ buses."""
+    """S(V) = `scheduled_at(V)`: for P at PQ and PV buses, and for Q at PQ buses.
+
+    `scheduled_pu` is generation less constant-power load. The two other parts of the load are
+    given at 1 pu, and are empty when every load is constant power.
+    """
 
     pattern: Pattern
     admittance: Complexes
     kind: Array
     scheduled_pu: Complexes
+    current_load_pu: Complexes
+    impedance_load_pu: Complexes
 
 
-def demand_pu(case: Case, network: Network) -> Complexes:
-    """The load at each bus, in elimination order."""
+def load_parts_pu(case: Case, network: Network) -> Complexes:
+    """Each bus's constant-power, -current and -impedance load at 1 pu, as three rows."""
     loads, rows = case.loads, case.bus_positions["loads", "bus"]
-    place = network.topology.place
-    return _sum_loads(place, rows, loads.p_mw, loads.q_mvar, loads.in_service, case.base_mva)
+    shares = loads.current_percent, loads.impedance_percent
+    powers = loads.p_mw, loads.q_mvar, loads.in_service
+    return _sum_loads(network.topology.place, rows, *powers, *shares, case.base_mva)
+
+
+def demand_pu(case: Case, network: Network, vm_pu: Floats | float = 1.0) -> Complexes:
+    """The load at each bus at these voltage magnitudes, in elimination order."""
+    power, current, impedance = load_parts_pu(case, network)
+    demand: Complexes = power + (current + impedance * vm_pu) * vm_pu
+    return demand
 
 
 def equations_of(case: Case, network: Network) -> Equations:
-    scheduled_pu = network.generation_pu - demand_pu(case, network)
-    return Equations(network.topology.pattern, network.admittance, network.kind, scheduled_pu)
+    parts, loads = load_parts_pu(case, network), case.loads
+    varies = np.count_nonzero(loads.current_percent) or np.count_nonzero(loads.impedance_percent)
+    size = None if varies else 0
+    return Equations(
+        network.topology.pattern,
+        network.admittance,
+        network.kind,
+        network.generation_pu - parts[0],
+        parts[1, :size],
+        parts[2, :size],
+    )
 
 
 @kernel
 def _sum_loads(
-    place: Integers, rows: Integers, p_mw: Floats, q_mvar: Floats, is_on: Flags, base_mva: float
+    place: Integers,
+    rows: Integers,
+    p_mw: Floats,
+    q_mvar: Floats,
+    is_on: Flags,
+    current_percent: Floats,
+    impedance_percent: Floats,
+    base_mva: float,
 ) -> Complexes:
-    total = np.zeros(len(place), np.complex128)
+    parts = np.zeros((3, len(place)), np.complex128)
     for load in range(len(rows)):
         if is_on[load]:
-            total[place[rows[load]]] += complex(p_mw[load] / base_mva, q_mvar[load] / base_mva)
-    return total
+            bus, power = place[rows[load]], complex(p_mw[load] / base_mva, q_mvar[load] / base_mva)
+            current, impedance = current_percent[load] / 100, impedance_percent[load] / 100
+            parts[0, bus] += power * (1 - current - impedance)
+            if current or impedance:
+                parts[1, bus] += power * current
+                parts[2, bus] += power * impedance
+    return parts
+
+
+@kernel
+def scheduled_at(equations: Equations, bus: int, voltage: complex) -> complex:
+    """Generation less load at one bus, at this voltage."""
+    scheduled: complex = equations.scheduled_pu[bus]
+    if len(equations.current_load_pu):
+        vm = abs(voltage)
+        scheduled -= (equations.current_load_pu[bus] + equations.impedance_load_pu[bus] * vm) * vm
+    return scheduled
+
+
+@kernel
+def load_slope(equations: Equations, bus: int, voltage: complex) -> complex:
+    """|V|·∂(load)/∂|V| at one bus."""
+    slope = 0j
+    if len(equations.current_load_pu):
+        vm = abs(voltage)
+        slope = (equations.current_load_pu[bus] + 2 * equations.impedance_load_pu[bus] * vm) * vm
+    return slope
+
+
+@kernel
+def scheduled_power(equations: Equations, voltage: Complexes, scheduled: Complexes) -> None:
+    """`scheduled_at` for every bus. Hot loops use this, to test for varying loads only once."""
+    for bus in range(len(voltage)):
+        scheduled[bus] = scheduled_at(equations, bus, voltage[bus])
 
 
 @kernel
@@ -53,6 +115,9 @@ def evaluate_mismatch(
     """
     start, column = equations.pattern.start, equations.pattern.column
     admittance, kind, scheduled = equations.admittance, equations.kind, equations.scheduled_pu
+    if len(equations.current_load_pu):
+        scheduled_power(equations, voltage, mismatch)
+        scheduled = mismatch
     largest = total = 0.0
     for bus in range(len(voltage)):
         current = 0j
@@ -73,3 +138,10 @@ def injected_power(equations: Equations, voltage: Complexes) -> Complexes:
     power = np.empty_like(voltage)
     evaluate_mismatch(equations, voltage, power, np.empty_like(voltage))
     return power
+
+
+def surplus_power(equations: Equations, voltage: Complexes) -> Complexes:
+    """What each bus injects beyond its schedule: what slack and PV generators make up."""
+    scheduled = np.empty_like(voltage)
+    scheduled_power(equations, voltage, scheduled)
+    return injected_power(equations, voltage) - scheduled
