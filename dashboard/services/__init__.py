@@ -12,6 +12,7 @@ class Services:
     """Shared by all visitors, so nothing in here belongs to one of them."""
 
     def __init__(self, settings: Settings) -> None:
+        self.settings = settings
         self.database = Database(settings)
         self.cases = Cases(self.database)
         self.cache = ResultCache(settings.private_folder("cache"))

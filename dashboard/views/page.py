@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from dashboard.services import Services
 from dashboard.study.model import Study
-from dashboard.views import channel, compare, editor, ids, library, network, scenarios, shell
+from dashboard.views import channel, compare, editor, ids, jobs, library, network, scenarios, shell
 from dashboard.views.widgets import show_chosen
 
 TABS: dict[str, ModuleType] = {"compare": compare, "network": network}
@@ -52,11 +52,13 @@ def layout(study: Study, services: Services) -> Component:
     notices = dmc.NotificationContainer(id=ids.NOTICES, position="bottom-right")
     stores = [*channel.stores(study), dcc.Store(ids.THEME, data="light")]
     return dmc.MantineProvider(
-        [page, library.layout(), notices, *stores], theme=_MANTINE_THEME, defaultColorScheme="auto"
+        [page, library.layout(), jobs.layout(), notices, *stores],
+        theme=_MANTINE_THEME,
+        defaultColorScheme="auto",
     )
 
 
 def register(app: Dash, services: Services) -> None:
-    for view in (channel, shell, library, scenarios, editor, *TABS.values()):
+    for view in (channel, jobs, shell, library, scenarios, editor, *TABS.values()):
         view.register(app, services)
     show_chosen(app, ids.TAB, _VIEW, {key: view.layout for key, view in TABS.items()})

@@ -1,0 +1,6 @@
+"""Imported once by the process that forks the jobs, so that each starts at once."""
+
+import dashboard.app  # noqa: F401
+from dashboard.services.solver import warm_up
+
+warm_up()
