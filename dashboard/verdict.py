@@ -9,6 +9,7 @@ import numpy as np
 
 from dashboard.changes import listed
 from dashboard.runs import Comparison, Run
+from engine.diagnosis import FALSE_SOLUTION
 from engine.studies.comparison import differences, largest_voltage_gap_pu
 
 # Voltages this close are one solution; further apart, a loose tolerance or another root shows.
@@ -58,17 +59,18 @@ def _failures(comparison: Comparison) -> list[Finding]:
     failed = [run for run in comparison.runs if not run.outcome.converged]
     if not failed:
         return []
+    explanation = [Finding(note) for note in failed[0].outcome.notes]
     if len(failed) == 1:
         headline = f"{failed[0].label} did not converge."
-        return [Finding(headline, "bad"), Finding(failed[0].outcome.reason)]
+        return [Finding(headline, "bad"), Finding(failed[0].outcome.reason), *explanation]
     share = f"{len(failed)} of {len(comparison.runs)} runs did not converge."
     findings = [Finding(share if comparison.solved else "No run converged.", "bad")]
     for run in failed[:MOST_RUNS_NAMED]:
         reason = run.outcome.reason
         findings.append(Finding(f"{run.label}: {reason[:1].lower()}{reason[1:]}"))
-    if not _exact(comparison.solved) and len(failed[0].outcome.mismatch_history) > 1:
-        findings.append(Finding("Try less load, another start or a higher iteration cap."))
-    return findings
+    if explanation and len({run.scenario_index for run in failed}) > 1:
+        explanation[0] = Finding(f"{failed[0].label}: {explanation[0].text}")
+    return findings + explanation
 
 
 def _agreement(comparison: Comparison) -> list[Finding]:
@@ -185,7 +187,11 @@ def _network_state(comparison: Comparison) -> list[Finding]:
         findings.append(Finding(f"{more} violations or unserved load.", "warn"))
     if not troubled and _exact(runs):
         findings.append(Finding("No limit is violated."))
-    return findings + [Finding(note) for run in comparison.solved for note in run.outcome.notes]
+    return findings + [
+        Finding(f"{run.label}: {note}", "bad") if note.startswith(FALSE_SOLUTION) else Finding(note)
+        for run in comparison.solved
+        for note in run.outcome.notes
+    ]
 
 
 def _troubles(comparison: Comparison, run: Run) -> list[str]:

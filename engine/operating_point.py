@@ -10,6 +10,7 @@ from engine.arrays import Array, Complexes
 from engine.methods.method import Attempt
 from engine.model.case import Case
 from engine.network import flows
+from engine.network.admittance import SMALLEST_IMPEDANCE_PU, is_near_zero
 from engine.network.equations import Equations, demand_pu, injected_power
 from engine.network.prepared import DEAD, PQ, SLACK, Network
 from engine.violations import Violation, beyond_limits
@@ -112,6 +113,12 @@ class OperatingPoint:
     def notes(self) -> list[str]:
         network, generators = self.network, self.case.generators
         notes = []
+        if len(switches := np.flatnonzero(network.is_closed & is_near_zero(network.branches))):
+            others = f" and {len(switches) - 1:,} more" if len(switches) > 1 else ""
+            notes.append(
+                f"The near-zero impedance of {network.branches.element_name(switches[0])}{others} "
+                f"was solved as {SMALLEST_IMPEDANCE_PU:g} pu."
+            )
         place = network.generator_place
         is_overruled = generators.vm_pu != network.setpoint_pu[place]
         overruled = generators.bus[network.is_running & (network.kind[place] != PQ) & is_overruled]

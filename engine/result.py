@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
+from engine.diagnosis import explain_doubt, explain_failure
 from engine.methods.method import Stop
 from engine.methods.registry import METHODS
 from engine.operating_point import OperatingPoint
@@ -33,6 +34,7 @@ class Result:
         self, point: OperatingPoint, options: Options, history: Floats, stop: Stop, time_ms: float
     ) -> None:
         self._point, self._history, self._stop = point, history, stop
+        self._options = options
         self.method = options.method
         self.converged = bool(stop == Stop.CONVERGED)
         self.iterations = len(history) - 1
@@ -49,6 +51,8 @@ class Result:
 
     @cached_property
     def reason(self) -> str:
+        if self._stop == Stop.UNSUITED:
+            return self._point.attempt.notes[0]
         count = f"{self.iterations:,} iteration{'' if self.iterations == 1 else 's'}"
         last_pu = self._history[-1]
         mismatch = f"{last_pu:,.0f}" if 10 <= last_pu < 1e6 else f"{last_pu:.2g}"
@@ -82,8 +86,13 @@ class Result:
 
     @cached_property
     def notes(self) -> list[str]:
-        """What a reader of the figures should know."""
-        return self._point.notes() if self.converged else []
+        """What a reader should know; for a failed run, what is wrong and what would solve it."""
+        point = self._point
+        own = [note for note in point.attempt.notes if note != self.reason]
+        if not self.converged:
+            return [*explain_failure(point, self._options), *own]
+        doubt = [] if self.is_approximation else explain_doubt(point, self._options)
+        return [*doubt, *own, *point.notes()]
 
     def _table(self, name: str) -> pd.DataFrame:
         with np.errstate(all="ignore"):

@@ -11,7 +11,7 @@ from engine.methods.registry import METHODS
 from engine.methods.starts import STARTS
 from engine.model.case import Case
 from engine.model.errors import CaseError
-from engine.network.equations import equations_of
+from engine.network.equations import equations_of, evaluate_mismatch
 from engine.network.prepared import DEAD, prepare
 from engine.operating_point import OperatingPoint
 from engine.options import Options
@@ -40,6 +40,11 @@ def solve(
     return _solve(case, options)
 
 
+def objection_to(case: Case, method: str) -> str | None:
+    """Why the method does not suit this case, if it does not."""
+    return METHODS[method].objection(prepare(case))
+
+
 @cache
 def compile_method(method: str) -> None:
     """Compile a method's kernels, or load them from disk, so that no timed solve includes that."""
@@ -50,6 +55,8 @@ def compile_method(method: str) -> None:
         branches={"from_bus": [1], "to_bus": [2], "x_pu": [0.1]},
     )
     _solve(sample, Options(method, q_limits=True))
+    if method == "auto":
+        _solve(sample.scale_loads(1000), Options(method))  # no solution, so it takes every route
 
 
 def _solve(case: Case, options: Options) -> Result:
@@ -67,6 +74,9 @@ def _solve(case: Case, options: Options) -> Result:
     held = None
     if network.kind.min() == DEAD:
         attempt = Attempt(voltage, np.zeros(1), Stop.NO_SOURCE)
+    elif objection := method.objection(network):
+        largest = evaluate_mismatch(equations, voltage, voltage.copy(), voltage.copy())
+        attempt = Attempt(voltage, np.array([largest]), Stop.UNSUITED, notes=(objection,))
     elif options.q_limits and not method.is_approximation:
         attempt, held = iterate_within_limits(
             method.iterate, network, equations, voltage, controls, cap

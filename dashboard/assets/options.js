@@ -1,4 +1,4 @@
-// A list option with a line of explanation under its name.
+// The pickers in the header. An option has a line of explanation under its name.
 
 window.dashMantineFunctions = {
   describedOption: ({ option, checked }) =>
@@ -8,4 +8,15 @@ window.dashMantineFunctions = {
       React.createElement("div", null, option.label),
       React.createElement("div", { className: "muted" }, option.description),
     ),
+};
+
+window.gridlens = window.gridlens || {};
+
+// Loads never decide whether a method suits, so editing them does not redraw the picker.
+gridlens.shapeOf = (study, old) => {
+  const edits = study.scenarios.map(({ edits }) =>
+    edits.filter((edit) => edit.table && edit.table !== "loads"),
+  );
+  const shape = JSON.stringify([study.case, study.methods, edits]);
+  return shape === old ? dash_clientside.no_update : shape;
 };

@@ -14,18 +14,27 @@ def iterate(network: Network, equations: Equations, voltage: Complexes, _: Contr
     scheduled_pu = np.empty_like(voltage)
     scheduled_power(equations, np.ones_like(voltage), scheduled_pu)
 
-    def mismatch(angle_rad: Floats) -> Floats:
-        shortfall = scheduled_pu.real - dc_injections(network, angle_rad)
-        return np.where(network.kind <= PV, shortfall, 0.0)
-
-    at_start = mismatch(network.slack_angle_rad)
-    factors = network.memo.get(_factors, network)
-    if factors is None:
-        return Attempt(voltage, np.array([np.abs(at_start).max()]), Stop.SINGULAR)
-    angle_rad = network.slack_angle_rad + solve(factors, at_start)
-    history = np.array([np.abs(at_start).max(), np.abs(mismatch(angle_rad)).max()])
+    angle_rad = dc_angles(network, scheduled_pu.real)
+    ends = [network.slack_angle_rad] + ([] if angle_rad is None else [angle_rad])
+    history = np.array([np.abs(_mismatch(network, scheduled_pu.real, at)).max() for at in ends])
+    if angle_rad is None:
+        return Attempt(voltage, history, Stop.SINGULAR)
     voltage = np.exp(1j * angle_rad) * (network.kind != DEAD)
     return Attempt(voltage, history, Stop.CONVERGED, angle_rad)
+
+
+def dc_angles(network: Network, injection_pu: Floats) -> Floats | None:
+    """None when the matrix is singular."""
+    factors = network.memo.get(_factors, network)
+    if factors is None:
+        return None
+    mismatch = _mismatch(network, injection_pu, network.slack_angle_rad)
+    angle_rad: Floats = network.slack_angle_rad + solve(factors, mismatch)
+    return angle_rad
+
+
+def _mismatch(network: Network, injection_pu: Floats, angle_rad: Floats) -> Floats:
+    return np.where(network.kind <= PV, injection_pu - dc_injections(network, angle_rad), 0.0)
 
 
 def _factors(network: Network) -> Factors | None:

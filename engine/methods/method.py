@@ -44,6 +44,7 @@ class Attempt(NamedTuple):
     history: Floats
     stop: Stop
     dc_angle_rad: Floats | None = None
+    notes: tuple[str, ...] = ()
 
 
 # A method may overwrite the starting voltage that it is given.

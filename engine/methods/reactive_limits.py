@@ -29,22 +29,27 @@ def iterate_within_limits(
     held = np.full(len(voltage), REGULATING, np.int8)
     returns = np.zeros(len(voltage), np.int8)
     equations, history = unlimited, np.empty(1)
+    notes: tuple[str, ...] = ()
+    # A warm start may come from a solution in which some of these buses had left their set-points.
+    is_pv = network.kind == PV
+    voltage[is_pv] *= network.setpoint_pu[is_pv] / np.abs(voltage[is_pv])
     for _ in range(MAX_ROUNDS):
         if total_iterations is not None:
             controls = controls._replace(max_iterations=total_iterations - len(history) + 1)
         attempt = iterate(network, equations, voltage, controls)
+        notes = notes or attempt.notes
         # A round opens with the mismatch that the switch made, in place of the converged one.
         voltage, history = attempt.voltage, np.concatenate([history[:-1], attempt.history])
         if attempt.stop != Stop.CONVERGED:
-            return Attempt(voltage, history, attempt.stop), held
+            return Attempt(voltage, history, attempt.stop, notes=notes), held
         wanted = _wanted_limits(network, unlimited, voltage, held, returns < MAX_RETURNS)
         if np.array_equal(wanted, held):
-            return Attempt(voltage, history, Stop.CONVERGED), held
+            return Attempt(voltage, history, Stop.CONVERGED, notes=notes), held
         released = (held != REGULATING) & (wanted == REGULATING)
         returns += released
         voltage[released] *= network.setpoint_pu[released] / np.abs(voltage[released])
         held, equations = wanted, hold_at_limits(network, unlimited, wanted)
-    return Attempt(voltage, history, Stop.LIMITS_UNSETTLED), held
+    return Attempt(voltage, history, Stop.LIMITS_UNSETTLED, notes=notes), held
 
 
 def hold_at_limits(network: Network, unlimited: Equations, held: Array) -> Equations:

@@ -1,6 +1,6 @@
 """Every method, by key. The picker, the command line and the cross-method tests all read this."""
 
-from engine.methods import dc, decoupled, gauss_seidel, newton
+from engine.methods import auto, dc, decoupled, gauss_seidel, newton
 from engine.methods.method import Method
 
 METHODS = {
@@ -33,6 +33,13 @@ METHODS = {
             "One bus at a time. Simple, and slow on large networks.",
             gauss_seidel.iterate,
             5000,
+        ),
+        Method(
+            "auto",
+            "Auto",
+            "Finds the operating point whenever there is one, and says how.",
+            auto.iterate,
+            50,
         ),
         Method(
             "dc",

@@ -5,13 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.arrays import Complexes
+from engine.methods.smart_start import smart_voltage
 from engine.model.case import Case
+from engine.network.equations import equations_of
 from engine.network.prepared import PQ, Network
 
 
 def flat_start(_: Case, network: Network) -> Complexes:
     """1 pu, or the set-point at regulated buses, and the slack's angle everywhere."""
-    return network.memo.get(_flat_voltage, network).copy()
+    return flat_voltage(network).copy()
 
 
 def stored_start(case: Case, network: Network) -> Complexes:
@@ -23,6 +25,16 @@ def stored_start(case: Case, network: Network) -> Complexes:
     return voltage
 
 
+def smart_start(case: Case, network: Network) -> Complexes:
+    """DC angles, and magnitudes interpolated between the set-points."""
+    return smart_voltage(network, equations_of(case, network))
+
+
+def flat_voltage(network: Network) -> Complexes:
+    """Shared: copy it before a method overwrites it."""
+    return network.memo.get(_flat_voltage, network)
+
+
 def _flat_voltage(network: Network) -> Complexes:
     voltage: Complexes = network.setpoint_pu * np.exp(1j * network.slack_angle_rad)
     return voltage
@@ -31,4 +43,5 @@ def _flat_voltage(network: Network) -> Complexes:
 STARTS: dict[str, Callable[[Case, Network], Complexes]] = {
     "flat": flat_start,
     "stored": stored_start,
+    "smart": smart_start,
 }

@@ -134,7 +134,9 @@ class Branches(Table):
         is_loop = np.asarray(self.from_bus, label_type) == np.asarray(self.to_bus, label_type)
         return [
             *self.flag(is_loop, "to_bus", "both ends are on the same bus"),
-            *self.flag(shorted, "x_pu", "R and X cannot both be zero"),
+            *self.flag(
+                shorted, "x_pu", "R and X cannot both be zero (for a closed switch, give X as 1e-7)"
+            ),
         ]
 
     def element_name(self, position: int) -> str:

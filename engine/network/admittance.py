@@ -5,6 +5,20 @@ import numpy as np
 from engine.arrays import Complexes, Flags, Floats
 from engine.model.elements import Branches
 
+# Rounding alone keeps the mismatch above 1e-8 pu across anything smaller. The drop across this
+# much is a ten-millionth of a per unit for each per unit of current.
+SMALLEST_IMPEDANCE_PU = 1e-7
+
+
+def is_near_zero(branches: Branches) -> Flags:
+    near_zero: Flags = np.hypot(branches.r_pu, branches.x_pu) < SMALLEST_IMPEDANCE_PU
+    return near_zero
+
+
+def series_impedance(branches: Branches) -> Complexes:
+    reactance = np.where(is_near_zero(branches), SMALLEST_IMPEDANCE_PU, branches.x_pu)
+    return branches.r_pu + 1j * reactance
+
 
 def tap_ratios(branches: Branches) -> Floats:
     return np.where(branches.tap_ratio == 0, 1.0, branches.tap_ratio)
@@ -12,7 +26,8 @@ def tap_ratios(branches: Branches) -> Floats:
 
 def nonzero_reactance(branches: Branches) -> Floats:
     """For matrices that neglect resistance: a branch with no reactance lends its R instead."""
-    return np.where(branches.x_pu == 0, np.abs(branches.r_pu), branches.x_pu)
+    reactance = series_impedance(branches).imag
+    return np.where(reactance == 0, np.abs(branches.r_pu), reactance)
 
 
 def two_ports(

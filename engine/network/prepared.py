@@ -9,7 +9,7 @@ from engine.linalg.pattern import Topology, analyse
 from engine.model.case import Case
 from engine.model.elements import Branches
 from engine.model.grid import Memo
-from engine.network.admittance import tap_ratios, two_ports
+from engine.network.admittance import series_impedance, tap_ratios, two_ports
 from engine.network.islands import NO_SOURCE, feeding_source
 
 # A bus's kind. P is scheduled where kind <= PV, and Q where kind == PQ.
@@ -33,6 +33,7 @@ class Network:
     q_min_pu: Floats
     q_max_pu: Floats
     setpoint_pu: Floats  # 1 at PQ buses, 0 at dead ones
+    feeding_slack: Integers  # the same for all buses of an island
     slack_angle_rad: Floats  # of each bus's island
     memo: Memo = field(default_factory=Memo)
 
@@ -62,7 +63,7 @@ def _build_network(case: Case) -> Network:
 
     is_live = kind != DEAD
     is_closed = branches.in_service & is_live[topology.from_place] & is_live[topology.to_place]
-    impedance_pu = branches.r_pu + 1j * branches.x_pu
+    impedance_pu = series_impedance(branches)
     ports = two_ports(
         is_closed, impedance_pu, branches.b_pu, tap_ratios(branches), branches.shift_deg
     )
@@ -95,6 +96,7 @@ def _build_network(case: Case) -> Network:
         q_min_pu=total_pu(generators.q_min_mvar),
         q_max_pu=total_pu(generators.q_max_mvar),
         setpoint_pu=setpoint_pu,
+        feeding_slack=source,
         slack_angle_rad=np.where(kind == SLACK, angle_rad, angle_rad[source]),
     )
 

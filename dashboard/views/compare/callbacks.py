@@ -19,8 +19,10 @@ from dashboard.views.compare import grid, ids
 from dashboard.views.compare.page import PANELS
 from dashboard.views.compare.summary import refusal, summary
 from dashboard.views.ids import STUDY, THEME
+from dashboard.views.jobs import register_job
 from dashboard.views.widgets import show_chosen
 from engine import CaseError
+from engine.progress import Progress
 
 Data = dict[str, Any]
 _STUDY = Input(STUDY, "data")
@@ -56,25 +58,26 @@ def _overview(app: Dash, services: Services) -> None:
     clicked before it arrives, and redrawing one chart would leave the others out of date.
     """
 
-    @app.callback(
-        Output(ids.SUMMARY, "children"),
-        [Output(chart, "figure") for chart in (ids.CONVERGENCE, ids.VOLTAGES, ids.FLOWS)],
-        _STUDY,
-        Input(ids.VIEW, "value"),
-        _THEME,
-        Input(ids.VOLTAGE_QUANTITY, "value"),
-        Input(ids.FLOW_QUANTITY, "value"),
-    )
-    def show(data: Data, view: str, scheme: str, voltage: str, flow: str) -> list[Any]:
-        theme = theme_named(scheme)
-        try:
-            comparison = services.solver.compare(Study.parse(data))
-        except CaseError as error:
-            return [refusal(str(error)), *[empty_figure(theme, "Nothing was solved.")] * 3]
-        if view != "overview":
-            return [summary(comparison, theme), *[no_update] * 3]
-        profiles = [profile_figure(comparison, _quantity(name), theme) for name in (voltage, flow)]
-        return [summary(comparison, theme), convergence_figure(comparison, theme), *profiles]
+    charts = [Output(chart, "figure") for chart in (ids.CONVERGENCE, ids.VOLTAGES, ids.FLOWS)]
+    switches = [
+        Input(name, "value") for name in (ids.VIEW, ids.VOLTAGE_QUANTITY, ids.FLOW_QUANTITY)
+    ]
+    outputs = [Output(ids.SUMMARY, "children"), *charts]
+    register_job(app, services, show_overview, outputs, [_STUDY, _THEME, *switches], patience_s=1)
+
+
+def show_overview(
+    services: Services, progress: Progress, data: Data, scheme: str, view: str, *quantities: str
+) -> list[Any]:
+    theme = theme_named(scheme)
+    try:
+        comparison = services.solver.compare(Study.parse(data), progress)
+    except CaseError as error:
+        return [refusal(str(error)), *[empty_figure(theme, "Nothing was solved.")] * 3]
+    if view != "overview":
+        return [summary(comparison, theme), *[no_update] * 3]
+    profiles = [profile_figure(comparison, _quantity(name), theme) for name in quantities]
+    return [summary(comparison, theme), convergence_figure(comparison, theme), *profiles]
 
 
 def _differences(app: Dash, services: Services) -> None:

@@ -5,10 +5,11 @@ from typing import Any
 from dash import Dash, Input, Output, State
 
 from dashboard.services import Services
+from dashboard.study.model import Study
 from dashboard.views.channel import bind
 from dashboard.views.ids import STUDY, THEME
 from dashboard.views.shell import ids
-from dashboard.views.shell.header import case_choices
+from dashboard.views.shell.header import case_choices, method_choices
 
 
 def register(app: Dash, services: Services) -> None:
@@ -40,3 +41,15 @@ def register(app: Dash, services: Services) -> None:
     @app.callback(Output(ids.CASE, "data"), Input(ids.OPEN_CASE, "data"))
     def list_cases(name: str) -> Any:
         return case_choices(services.cases.bundled(), name, services.cases.named(name))
+
+    app.clientside_callback(
+        "(study, old) => gridlens.shapeOf(study, old)",
+        Output(ids.SHAPE, "data"),
+        Input(STUDY, "data"),
+        State(ids.SHAPE, "data"),
+    )
+
+    @app.callback(Output(ids.METHODS, "data"), Input(ids.SHAPE, "data"), State(STUDY, "data"))
+    def list_methods(_shape: str, data: dict[str, Any]) -> Any:
+        study = Study.parse(data)
+        return method_choices(study, services.solver.objections(study))

@@ -34,6 +34,7 @@ def layout(study: Study, cases: list[Case]) -> Component:
         [
             brand,
             dcc.Store(ids.OPEN_CASE),
+            dcc.Store(ids.SHAPE),
             library.studies_button(),
             _case_picker(study, cases),
             _method_picker(study),
@@ -51,6 +52,19 @@ def case_choices(cases: list[Case], open_name: str, open_case: Case | None = Non
     return [
         {"value": name, "label": case.title, "description": case.about.description}
         for name, case in named.items()
+    ]
+
+
+def method_choices(study: Study, objections: dict[str, str]) -> Any:
+    """A method that does not suit is greyed out, unless it is chosen and must stay removable."""
+    return [
+        {
+            "value": key,
+            "label": method.label,
+            "description": objections.get(key, method.summary),
+            "disabled": key in objections and key not in study.methods,
+        }
+        for key, method in METHODS.items()
     ]
 
 
@@ -83,14 +97,10 @@ def _case_picker(study: Study, cases: list[Case]) -> Component:
 
 
 def _method_picker(study: Study) -> Component:
-    choices: Any = [
-        {"value": method.key, "label": method.label, "description": method.summary}
-        for method in METHODS.values()
-    ]
     return dmc.MultiSelect(
         id=ids.METHODS,
         value=list(study.methods),
-        data=choices,
+        data=method_choices(study, {}),
         renderOption=_DESCRIBED,
         maxDropdownHeight=620,
         comboboxProps=_WIDE_LIST,
@@ -131,7 +141,7 @@ def _options(study: Study) -> Component:
                 mt=5,
             ),
             label="Start",
-            description="Flat is 1 pu everywhere; stored, the case's own voltages.",
+            description="Flat: 1 pu everywhere. Stored: the case's own voltages. Smart: a linear estimate.",
         ),
         dmc.NumberInput(
             id=ids.ACCELERATION,

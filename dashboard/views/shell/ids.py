@@ -10,3 +10,4 @@ UNDO = "undo"
 REDO = "redo"
 SCHEME = "colour-scheme"
 OPEN_CASE = "open-case"  # dcc.Store: changes only with the case
+SHAPE = "study-shape"  # dcc.Store: changes only with what decides whether a method suits
