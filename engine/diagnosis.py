@@ -8,6 +8,7 @@ from engine.arrays import Complexes, Flags
 from engine.methods import auto, newton
 from engine.methods.method import Attempt, Controls, Stop
 from engine.methods.reactive_limits import iterate_within_limits
+from engine.methods.smart_start import smart_voltage
 from engine.methods.starts import flat_voltage
 from engine.model.table import Table
 from engine.network.equations import Equations, evaluate_mismatch
@@ -59,10 +60,12 @@ def _way_out(point: OperatingPoint, options: Options) -> str:
         return attempt.notes[0].replace("Auto solved", "A solution exists: the auto method solves")
 
     def solve_from(equations: Equations, voltage: Complexes) -> Attempt:
-        arguments = network, equations, voltage, _CONTROLS._replace(max_iterations=10)
-        if options.q_limits:
-            return iterate_within_limits(newton.iterate, *arguments, None)[0]
-        return newton.iterate(*arguments)
+        brief = _CONTROLS._replace(max_iterations=10)
+        if not options.q_limits:
+            return newton.iterate(network, equations, voltage, brief)
+        # Limits start with every bus at its set-point, which the last solution is not.
+        start = smart_voltage(network, equations)
+        return iterate_within_limits(newton.iterate, network, equations, start, brief, None)[0]
 
     share, _ = auto.raise_load(network, point.equations, solve_from)
     if share == 0:

@@ -30,9 +30,6 @@ def iterate_within_limits(
     returns = np.zeros(len(voltage), np.int8)
     equations, history = unlimited, np.empty(1)
     notes: tuple[str, ...] = ()
-    # A warm start may come from a solution in which some of these buses had left their set-points.
-    is_pv = network.kind == PV
-    voltage[is_pv] *= network.setpoint_pu[is_pv] / np.abs(voltage[is_pv])
     for _ in range(MAX_ROUNDS):
         if total_iterations is not None:
             controls = controls._replace(max_iterations=total_iterations - len(history) + 1)

@@ -141,7 +141,7 @@ def _options(study: Study) -> Component:
                 mt=5,
             ),
             label="Start",
-            description="Flat: 1 pu everywhere. Stored: the case's own voltages. Smart: a linear estimate.",
+            description="Flat: 1 pu. Stored: the case's own voltages. Smart: a linear estimate.",
         ),
         dmc.NumberInput(
             id=ids.ACCELERATION,
