@@ -11,7 +11,7 @@ from engine.methods.method import Attempt, Controls, Stop, judge
 from engine.methods.smart_start import smart_voltage
 from engine.methods.starts import flat_voltage
 from engine.network.equations import Equations, evaluate_mismatch
-from engine.network.prepared import DEAD, Network
+from engine.network.prepared import DEAD, PQ, Network
 
 LARGEST_ANGLE_STEP_RAD = 0.5
 LARGEST_MAGNITUDE_STEP = 0.15
@@ -110,12 +110,15 @@ def _limited_newton(equations: Equations, voltage: Complexes, controls: Controls
 
 def _with_load_share(network: Network, equations: Equations, share: float) -> Equations:
     """Generation follows the load up, until it reaches its schedule."""
-    generation = network.generation_pu.real
+    generation = network.generation_pu
     load = generation - equations.scheduled_pu
     total_load = sum(part.real.sum() for part in (load, *equations[-2:]))
-    generation_share = min(1.0, share * max(1.0, total_load / max(generation.sum(), 1e-9)))
+    generation_share = min(1.0, share * max(1.0, total_load / max(generation.real.sum(), 1e-9)))
+    # At a regulated bus the scheduled Q is only the base that a reactive limit replaces.
+    q_share = np.where(network.kind == PQ, generation_share, 1.0)
+    scheduled_pu = generation.real * generation_share + 1j * generation.imag * q_share
     return equations._replace(
-        scheduled_pu=generation * generation_share - load * share,
+        scheduled_pu=scheduled_pu - load * share,
         current_load_pu=equations.current_load_pu * share,
         impedance_load_pu=equations.impedance_load_pu * share,
     )
