@@ -1,7 +1,7 @@
 """The look that all charts share. Figures are plain dicts, which are far quicker to build."""
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -70,6 +70,9 @@ _METHOD_MARKS = (
     ("cross-thin-open", "+", "longdashdot", "-"),
     ("triangle-down-open", "▽", "2px,6px", "+"),
     ("star-open", "☆", "8px,2px", "|"),
+    ("triangle-right", "▶", "10px,3px,2px,3px,2px,3px", "/"),
+    ("hourglass-open", "⋈", "4px,2px", "x"),
+    ("circle", "●", "14px,6px", "."),
 )
 
 
@@ -97,12 +100,19 @@ class RunStyle:
 def run_style(comparison: Comparison, run: Run, theme: Theme) -> RunStyle:
     """Colour means scenario and marks mean method. With one scenario, so does colour."""
     study = comparison.study
-    hue = run.scenario_index if len(study.scenarios) > 1 else run.method_index
-    weight = _taper(run.method_index, len(study.methods), 1, 0.62)
-    if len(study.scenarios) > 1:
-        weight *= _taper(run.scenario_index, len(study.scenarios), 1.25, 0.6)
-    marks = _METHOD_MARKS[run.method_index % len(_METHOD_MARKS)]
-    return RunStyle(theme.palette[hue % len(theme.palette)], *marks, weight)
+    look = method_style(run.method_index, len(study.methods), theme)
+    if len(study.scenarios) == 1:
+        return look
+    weight = look.weight * _taper(run.scenario_index, len(study.scenarios), 1.25, 0.6)
+    colour = theme.palette[run.scenario_index % len(theme.palette)]
+    return replace(look, colour=colour, weight=weight)
+
+
+def method_style(index: int, count: int, theme: Theme) -> RunStyle:
+    """For a chart of one scenario, where colour and marks both mean the method."""
+    marks = _METHOD_MARKS[index % len(_METHOD_MARKS)]
+    colour = theme.palette[index % len(theme.palette)]
+    return RunStyle(colour, *marks, _taper(index, count, 1, 0.62))
 
 
 def _taper(index: int, count: int, first: float, last: float) -> float:

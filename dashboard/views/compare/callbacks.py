@@ -15,7 +15,7 @@ from dashboard.quantities import QUANTITIES, Quantity
 from dashboard.runs import Comparison, Run
 from dashboard.services import Services
 from dashboard.study.model import Study
-from dashboard.views.compare import grid, ids
+from dashboard.views.compare import grid, ids, sensitivity
 from dashboard.views.compare.page import PANELS
 from dashboard.views.compare.summary import refusal, summary
 from dashboard.views.ids import STUDY, THEME
@@ -34,7 +34,7 @@ def register(app: Dash, services: Services) -> None:
         "view => view !== 'overview'", Output(ids.OVERVIEW, "hidden"), Input(ids.VIEW, "value")
     )
     show_chosen(app, ids.VIEW, ids.PANEL, PANELS)
-    for register_panel in (_overview, _differences, _tables, _admittance):
+    for register_panel in (_overview, _differences, _tables, _admittance, sensitivity.register):
         register_panel(app, services)
 
 

@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard.exports.tables import TABLES
-from dashboard.views.compare import ids
+from dashboard.views.compare import ids, sensitivity
 from dashboard.views.widgets import attributes, card, graph, grid_options, switch, term
 
 CHART_HEIGHT_PX = 240
@@ -101,4 +101,9 @@ def _admittance() -> list[Component]:
 
 
 # The overview stays on the page, since it shares a callback with the summary.
-PANELS = {"differences": _differences, "tables": _tables, "admittance": _admittance}
+PANELS = {
+    "differences": _differences,
+    "tables": _tables,
+    "admittance": _admittance,
+    "sensitivity": sensitivity.layout,
+}
