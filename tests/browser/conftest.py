@@ -11,17 +11,29 @@ def server():
         yield running
 
 
-@pytest.fixture
-def visitor(server):
-    """Call it for a fresh browser on the dashboard. A console error in any fails the test."""
-    browsers = []
+@pytest.fixture(scope="session")
+def browser_pool():
+    """Idle browsers. A used one has the scripts compiled, and loads the page in half the time."""
     with ExitStack() as stack:
+        yield [], lambda: stack.enter_context(open_browser())
 
-        def visit(width=DESKTOP[0], height=DESKTOP[1], url=None):
-            browser = stack.enter_context(open_browser(width, height))
-            browsers.append(browser)
-            browser.server_url = url or server.url
-            return browser
 
-        yield visit
-        assert [error for browser in browsers for error in browser.console_errors()] == []
+@pytest.fixture
+def visitor(server, browser_pool):
+    """Call it for a browser with no cookies, on the dashboard. A console error fails the test."""
+    idle, start_browser = browser_pool
+    browsers = []
+
+    def visit(width=DESKTOP[0], height=DESKTOP[1], url=None):
+        browser = idle.pop() if idle else start_browser()
+        browsers.append(browser)
+        browser.resize(width, height)
+        browser.server_url = url or server.url
+        return browser
+
+    yield visit
+    errors = [error for browser in browsers for error in browser.console_errors()]
+    for browser in browsers:
+        browser.forget()
+    idle += browsers
+    assert errors == []

@@ -151,6 +151,20 @@ class Visitor(Browser):
             {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": is_phone},
         )
 
+    def forget(self):
+        """Become a stranger again: no cookies, no storage and no downloads."""
+        origin = self.driver.execute_script("return location.origin")
+        self.driver.get("about:blank")
+        command = self.driver.execute_cdp_cmd
+        command("Network.clearBrowserCookies", {})
+        if origin.startswith("http"):
+            command(
+                "Storage.clearDataForOrigin", {"origin": origin, "storageTypes": "local_storage"}
+            )
+        for download in self.downloads.iterdir():
+            download.unlink()
+        self.console_errors()
+
     def console_errors(self):
         """The errors logged since the last call."""
         return [entry["message"] for entry in self.get_logs() if entry["level"] == "SEVERE"]
