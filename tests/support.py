@@ -11,6 +11,9 @@ from engine.methods.registry import METHODS
 REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "reference"
 AC_METHODS = [key for key, method in METHODS.items() if not method.is_approximation]
 
+# `fd-radial` takes neither loops nor PV buses.
+MESH_METHODS = [key for key in AC_METHODS if key != "fd-radial"]
+
 needs_reference = pytest.mark.skipif(
     not REFERENCE.is_dir(), reason="the reference data in ../shared/reference are absent"
 )

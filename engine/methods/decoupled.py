@@ -4,18 +4,30 @@ XB (Stott and Alsac) leaves resistance out of B′; BX (van Amerongen) leaves it
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Complexes, Floats
+from engine.arrays import Complexes, Floats, Integers
 from engine.linalg.kernel import kernel
 from engine.linalg.scalar_lu import Factors, factorise, substitute
+from engine.methods.compensation import singular_attempt
 from engine.methods.method import Attempt, Controls, Stop, judge
 from engine.network.admittance import nonzero_reactance, tap_ratios, two_ports
 from engine.network.equations import Equations, evaluate_mismatch
 from engine.network.prepared import PQ, PV, Network
 
 FactorPair = tuple[Factors | None, Factors | None]
+
+
+class Compensation(NamedTuple):
+    """The PV buses that B″ spans, and the injections that move their magnitudes by 1 pu each."""
+
+    buses: Integers
+    stiffness: Floats
+
+
+_NO_COMPENSATION = Compensation(np.empty(0, np.int64), np.empty((0, 0)))
 
 
 def iterate_xb(
@@ -76,10 +88,22 @@ def _run(
     else:
         b_angle, b_magnitude = build(network, equations)
     if b_angle is None or b_magnitude is None:
-        largest = evaluate_mismatch(equations, voltage, voltage.copy(), voltage.copy())
-        return Attempt(voltage, np.array([largest]), Stop.SINGULAR)
+        return singular_attempt(equations, voltage)
+    return iterate_halves(equations, b_angle, b_magnitude, _NO_COMPENSATION, voltage, controls)
+
+
+def iterate_halves(
+    equations: Equations,
+    b_angle: Factors,
+    b_magnitude: Factors,
+    compensation: Compensation,
+    voltage: Complexes,
+    controls: Controls,
+) -> Attempt:
     history = controls.empty_history()
-    stop, count = _iterate(equations, b_angle, b_magnitude, voltage, history, controls.tolerance_pu)
+    stop, count = _iterate(
+        equations, b_angle, b_magnitude, compensation, voltage, history, controls.tolerance_pu
+    )
     return Attempt(voltage, history[: count + 1], stop)
 
 
@@ -88,12 +112,13 @@ def _iterate(
     equations: Equations,
     b_angle: Factors,
     b_magnitude: Factors,
+    compensation: Compensation,
     voltage: Complexes,
     history: Floats,
     tolerance_pu: float,
 ) -> tuple[Stop, int]:
     power, mismatch = np.empty_like(voltage), np.empty_like(voltage)
-    step, work = np.empty(len(voltage)), np.empty(len(voltage))
+    step, work, reactive = np.empty(len(voltage)), np.empty(len(voltage)), np.empty(len(voltage))
     inverse_vm = inverse_magnitudes(voltage)
     largest = evaluate_mismatch(equations, voltage, power, mismatch)
     iteration = 0
@@ -110,10 +135,28 @@ def _iterate(
         if largest < tolerance_pu:
             continue
         for bus in range(len(step)):
-            step[bus] = mismatch[bus].imag * inverse_vm[bus]
-        substitute(b_magnitude, step, work, step)
+            reactive[bus] = mismatch[bus].imag * inverse_vm[bus]
+        substitute(b_magnitude, reactive, work, step)
+        if len(compensation.buses):
+            _compensate(b_magnitude, compensation, reactive, work, step)
         stretch(voltage, inverse_vm, step)
         largest = evaluate_mismatch(equations, voltage, power, mismatch)
+
+
+@kernel
+def _compensate(
+    b_magnitude: Factors, compensation: Compensation, reactive: Floats, work: Floats, step: Floats
+) -> None:
+    """Solve again, with the injections at PV buses that cancel their part of `step`."""
+    buses, stiffness = compensation
+    for row in range(len(buses)):
+        injection = 0.0
+        for column in range(len(buses)):
+            injection -= stiffness[row, column] * step[buses[column]]
+        reactive[buses[row]] = injection
+    substitute(b_magnitude, reactive, work, step)
+    for bus in buses:
+        step[bus] = 0.0  # rounding must not move a set-point
 
 
 @kernel

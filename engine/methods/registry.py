@@ -1,6 +1,17 @@
 """Every method, by key. The picker, the command line and the cross-method tests all read this."""
 
-from engine.methods import auto, dc, decoupled, gauss_seidel, newton
+from engine.methods import (
+    auto,
+    dc,
+    decoupled,
+    gauss_seidel,
+    general_decoupled,
+    newton,
+    radial_decoupled,
+    rectangular,
+    sweep,
+    zbus,
+)
 from engine.methods.method import Method
 
 METHODS = {
@@ -11,6 +22,13 @@ METHODS = {
             "Newton-Raphson",
             "Polar Newton. Few iterations, each with a new Jacobian.",
             newton.iterate,
+            20,
+        ),
+        Method(
+            "nr-rect",
+            "Newton rectangular",
+            "Newton on the real and imaginary parts of the voltages.",
+            rectangular.iterate,
             20,
         ),
         Method(
@@ -26,6 +44,38 @@ METHODS = {
             "The variant that often copes better with high R/X.",
             decoupled.iterate_bx,
             100,
+        ),
+        Method(
+            "fd-general",
+            "Fast decoupled general",
+            "Factorised once, even when reactive limits switch buses.",
+            general_decoupled.iterate,
+            100,
+            objection=general_decoupled.objection,
+        ),
+        Method(
+            "fd-radial",
+            "Fast decoupled radial",
+            "For feeders: one unknown a lateral, and no matrix.",
+            radial_decoupled.iterate,
+            100,
+            objection=radial_decoupled.objection,
+        ),
+        Method(
+            "sweep",
+            "Backward/forward sweep",
+            "For feeders and weak meshes: currents up, voltages down.",
+            sweep.iterate,
+            200,
+            objection=sweep.objection,
+        ),
+        Method(
+            "zbus",
+            "Implicit Z-bus",
+            "Factorises the admittance matrix once, and iterates on currents.",
+            zbus.iterate,
+            200,
+            objection=zbus.objection,
         ),
         Method(
             "gs",

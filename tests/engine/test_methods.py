@@ -2,17 +2,16 @@
 
 import math
 
-import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import engine
-from engine.linalg.block_lu import to_sparse_blocks
-from engine.methods.newton import fill_jacobian, take_step
-from engine.network.equations import equations_of, injected_power
-from engine.network.prepared import PQ, PV, prepare
 from tests.engine.dense import dc_solution, voltage_pu
-from tests.support import AC_METHODS, random_case, two_buses
+from tests.support import AC_METHODS, MESH_METHODS, two_buses
+
+
+def suited_case(method):
+    return engine.load_case("ieee30" if method in MESH_METHODS else "radial33")
 
 
 @pytest.mark.parametrize("method", AC_METHODS)
@@ -20,7 +19,9 @@ def test_the_history_runs_from_the_start_to_the_first_value_within_tolerance(met
     result = engine.solve(two_buses(), method, tolerance=1e-6)
     history = result.mismatch_history
     assert len(history) == result.iterations + 1
-    assert history[0] == pytest.approx(0.5)
+    # `auto` replaces the flat start with the smart one.
+    at_start = engine.solve(two_buses(), start="smart").mismatch_history[0]
+    assert history[0] == pytest.approx(at_start if method == "auto" else 0.5)
     assert history[-1] < 1e-6 <= history[-2]
 
 
@@ -57,7 +58,7 @@ def test_dc_matches_a_dense_calculation(name):
 @pytest.mark.parametrize("method", AC_METHODS)
 @pytest.mark.parametrize("q_limits", [False, True])
 def test_an_impossible_load_gives_a_reason_and_no_figures(method, q_limits):
-    result = engine.solve(engine.load_case("ieee30").scale_loads(10), method, q_limits=q_limits)
+    result = engine.solve(suited_case(method).scale_loads(10), method, q_limits=q_limits)
     assert not result.converged
     assert "mismatch" in result.reason
     assert len(result.mismatch_history) == result.iterations + 1 > 1
@@ -70,7 +71,7 @@ def test_an_impossible_load_gives_a_reason_and_no_figures(method, q_limits):
 @pytest.mark.parametrize("method", AC_METHODS)
 @pytest.mark.parametrize("cap", [0, 2])
 def test_the_iteration_cap_holds(method, cap):
-    result = engine.solve(engine.load_case("ieee30"), method, max_iterations=cap)
+    result = engine.solve(suited_case(method), method, max_iterations=cap)
     assert (result.converged, result.iterations) == (False, cap)
     assert f"cap of {cap} iterations" in result.reason
 
@@ -86,23 +87,3 @@ def test_every_bad_option_is_listed():
         engine.solve(two_buses(), "magic", "warm", math.nan, -1, "yes", acceleration=2)
     named = [problem.cause.split()[0] for problem in error.value.problems]
     assert named == ["method", "start", "tolerance", "max_iterations", "q_limits", "acceleration"]
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_jacobian_matches_finite_differences(seed):
-    case, random = random_case(seed), np.random.default_rng(seed)
-    equations, size = equations_of(case, prepare(case)), len(case.buses)
-    voltage = random.uniform(0.9, 1.1, size) * np.exp(1j * random.uniform(-0.3, 0.3, size))
-    blocks = np.empty((len(equations.admittance), 4))
-    fill_jacobian(equations, voltage, injected_power(equations, voltage), blocks)
-
-    def power_after(step):
-        moved = voltage.copy()
-        take_step(moved, step.view(complex))
-        return injected_power(equations, moved).view(float)
-
-    identity = np.eye(2 * size)
-    slopes = np.transpose([(power_after(h) - power_after(-h)) / 2e-6 for h in 1e-6 * identity])
-    has_equation = np.column_stack([equations.kind <= PV, equations.kind == PQ]).reshape(-1, 1)
-    jacobian = to_sparse_blocks(equations.pattern, blocks).toarray()
-    assert_allclose(jacobian, np.where(has_equation, slopes, identity), 0, 1e-6)

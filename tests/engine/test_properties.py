@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import engine
 from tests.engine.dense import dc_solution, imbalance_mva, voltage_pu
-from tests.support import AC_METHODS, random_case
+from tests.support import MESH_METHODS, random_case
 
 cases = st.builds(random_case, seed=st.integers(0, 10**6), size=st.integers(2, 25))
 
@@ -22,9 +22,9 @@ def test_power_balances_at_every_bus_and_overall(case, q_limits):
     assert result.generators.p_mw.sum() == pytest.approx(used_mw, abs=1e-4)
 
 
-@pytest.mark.parametrize("method", [method for method in AC_METHODS if method != "nr"])
+@pytest.mark.parametrize("method", [method for method in MESH_METHODS if method != "nr"])
 @given(case=cases, q_limits=st.booleans())
-def test_every_ac_method_agrees_with_newton(method, case, q_limits):
+def test_every_method_for_meshes_agrees_with_newton(method, case, q_limits):
     newton, other = (engine.solve(case, key, q_limits=q_limits) for key in ("nr", method))
     assert newton.converged and other.converged
     assert_allclose(voltage_pu(other), voltage_pu(newton), 0, 1e-6)

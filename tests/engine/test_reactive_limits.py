@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 import engine
 from engine.methods import reactive_limits
 from tests.engine.dense import imbalance_mva
-from tests.support import AC_METHODS, two_buses
+from tests.support import MESH_METHODS, two_buses
 
 
 def rival_generators():
@@ -22,7 +22,7 @@ def rival_generators():
     )
 
 
-@pytest.mark.parametrize("method", AC_METHODS)
+@pytest.mark.parametrize("method", MESH_METHODS)
 def test_a_bus_switches_back_when_it_can_regulate_again(method):
     case = rival_generators()
     assert engine.solve(case, method).violations.side.tolist() == ["high", "low"]

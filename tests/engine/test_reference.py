@@ -51,6 +51,10 @@ def test_solution(name, suffix, table):
 def test_flat_start_iterations(name, method, allowance):
     summary = pd.read_csv(reference_path("solutions", "summary.csv"), index_col=0, dtype=str)
     expected, result = summary.loc[name], engine.solve(load(name), method)
+    if name == "case16am":
+        # MATPOWER stalls on its near-zero impedance, which the engine raises to 1e-7 pu.
+        assert expected[method] == "fails" and result.converged
+        return
     assert result.converged == (expected[method] != "fails")
     if expected[method] == "other solution":
         assert result.buses.vm_pu.min() < float(expected.vm_min) - 0.01
