@@ -93,7 +93,7 @@ def trace_pv_curve(
     def report(done: float, words: str) -> None:
         progress(share + (1 - share) * done, words)
 
-    trials = try_newton(growth, case.base_mva, curve.max_load_factor, q_limits, report)
+    trials = try_newton(case, growth, curve.max_load_factor, q_limits, report)
     return replace(curve, newton=trials)
 
 

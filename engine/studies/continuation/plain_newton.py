@@ -11,7 +11,8 @@ from engine.methods import newton
 from engine.methods.method import Controls, Stop
 from engine.methods.reactive_limits import hold_at_limits, iterate_within_limits
 from engine.methods.registry import METHODS
-from engine.methods.starts import flat_voltage
+from engine.methods.starts import STARTS
+from engine.model.case import Case
 from engine.network.equations import Equations, injected_power
 from engine.network.prepared import DEAD, PQ, PV
 from engine.options import Options
@@ -35,7 +36,7 @@ class NewtonTrials:
 
 
 def try_newton(
-    growth: Growth, base_mva: float, nose_factor: float, q_limits: bool, progress: Progress
+    case: Case, growth: Growth, nose_factor: float, q_limits: bool, progress: Progress
 ) -> NewtonTrials:
     network, factors = growth.network, 1 + (nose_factor - 1) * SHARES_OF_MARGIN
     controls = Controls(Options.tolerance, METHODS["nr"].default_max_iterations)
@@ -44,7 +45,7 @@ def try_newton(
     vm_pu = np.full((len(factors), len(network.kind)), np.nan)
     for trial, factor in enumerate(factors):
         progress(trial / len(factors), f"Newton-Raphson at load factor {factor:.3f}")
-        equations, start = growth.equations_at(factor), flat_voltage(network)
+        equations, start = growth.equations_at(factor), STARTS["flat"](case, network)
         if q_limits:
             attempt, held = iterate_within_limits(
                 newton.iterate, network, equations, start, controls, None
@@ -57,7 +58,7 @@ def try_newton(
         if converged[trial]:
             condition[trial] = condition_number(equations, attempt.voltage)
             vm_pu[trial] = np.where(network.kind == DEAD, np.nan, np.abs(attempt.voltage))
-    load_mw, vm_pu = growth.total_load_pu(factors) * base_mva, vm_pu[:, network.topology.place]
+    load_mw, vm_pu = growth.total_load_pu(factors) * case.base_mva, vm_pu[:, network.topology.place]
     return NewtonTrials(factors, load_mw, converged, iterations, condition, vm_pu)
 
 
