@@ -39,6 +39,14 @@ TERMS: dict[str, str] = {
     "tolerance": "The mismatch that is small enough to count as solved.",
     "reactive limits": "The range of reactive power that a generator can give. At its end, the "
     "generator can no longer hold its voltage.",
+    "PV curve": "A bus's voltage as the load grows. Only the upper branch can be operated on.",
+    "nose": "The tip of the PV curve: the most load for which the power flow has a solution.",
+    "load margin": "How much more load the network can carry before its voltage collapses.",
+    "load factor": "How far the growth has gone: 1 is the scenario as it is. At 2, the growing "
+    "loads have doubled, or have reached the scenario that they grow toward.",
+    "weakest bus": "The bus with the lowest voltage at the nose.",
+    "condition number": "How much the Jacobian, the matrix behind each Newton step, magnifies "
+    "errors. It grows without bound toward a smooth nose.",
     "admittance matrix": "How easily current passes between each pair of buses. An empty cell "
     "means that no branch joins them.",
 }

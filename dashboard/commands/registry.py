@@ -1,6 +1,6 @@
 """Every subcommand. Adding one is a module here and a line below."""
 
-from dashboard.commands import report, sensitivity, solve
+from dashboard.commands import pv_curve, report, sensitivity, solve
 from dashboard.commands.command import Command
 
 COMMANDS = (
@@ -11,5 +11,6 @@ COMMANDS = (
         sensitivity.add_arguments,
         sensitivity.run,
     ),
+    Command("pv-curve", "Trace a case's PV curve.", pv_curve.add_arguments, pv_curve.run),
     Command("report", "Write a study's report as HTML.", report.add_arguments, report.run),
 )

@@ -88,7 +88,7 @@ def _figure(
     layout = style.base_layout(
         theme,
         f"{comparison.study.case} {quantity.column}",
-        xaxis=_element_axis(theme, is_buses, len(labels)),
+        xaxis=element_axis(theme, is_buses, len(labels)),
         yaxis=style.axis(
             theme,
             title,
@@ -121,7 +121,7 @@ def _marks(look: style.RunStyle, theme: Theme, is_buses: bool, values: Floats) -
     }
 
 
-def _element_axis(theme: Theme, is_buses: bool, count: int) -> Part:
+def element_axis(theme: Theme, is_buses: bool, count: int) -> Part:
     """Categories, since bus numbers may be in any order, far apart, or names."""
     # Few enough to lie flat when labels are long. Zero means as many as fit.
     most_ticks = 8 if count > 200 else 16 if is_buses or count > 45 else 0

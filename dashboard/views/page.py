@@ -9,10 +9,27 @@ from dash.development.base_component import Component
 
 from dashboard.services import Services
 from dashboard.study.model import Study
-from dashboard.views import channel, compare, editor, ids, jobs, library, network, scenarios, shell
+from dashboard.views import (
+    channel,
+    compare,
+    editor,
+    ids,
+    jobs,
+    library,
+    network,
+    papers,
+    scenarios,
+    shell,
+    stability,
+)
 from dashboard.views.widgets import show_chosen
 
-TABS: dict[str, ModuleType] = {"compare": compare, "network": network}
+TABS: dict[str, ModuleType] = {
+    "compare": compare,
+    "network": network,
+    "stability": stability,
+    "papers": papers,
+}
 _VIEW = "view"
 _SHARED = (
     "This is a shared study. Change anything: you get your own copy, and the link stays as it is."
