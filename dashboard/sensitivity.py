@@ -17,8 +17,11 @@ def describe_sensitivity(study: Sensitivity) -> list[str]:
     sentences = [_limit(study), *(_reach(study, at, by_reach[at]) for at in sorted(by_reach))]
     if patchy := [sweep for sweep in study.sweeps if sweep.has_gaps]:
         sentences.append(f"{_subject(patchy, 'also fail')} at some smaller factors.")
-    unsuited = [sweep for sweep in study.sweeps if sweep.objection]
-    return sentences + [f"{_subject([s], 'sit')} out. {s.objection}" for s in unsuited]
+    return sentences + [
+        f"{METHODS[sweep.method].label} is left out. {sweep.objection}"
+        for sweep in study.sweeps
+        if sweep.objection
+    ]
 
 
 def _limit(study: Sensitivity) -> str:

@@ -26,12 +26,12 @@ def sensitivity_figure(
     looks = [style.method_style(methods.index(s.method), len(methods), theme) for s in sweeps]
     pairs = list(zip(sweeps, looks, strict=True))
     top = max(sweep.trials[-1].factor for sweep in sweeps)
-    right = 1.06 * max(top, 1)
+    right = 1.08 * max(top, 1)
     scaled = SCALED[study.vary]
     layout = style.base_layout(
         theme,
         f"{study.vary} {top}",
-        xaxis=style.axis(theme, f"Multiple of the {scaled} (×)", range=[0, right], showgrid=False),
+        xaxis=style.axis(theme, f"Factor on {scaled} (×)", range=[0, right], showgrid=False),
         yaxis=style.axis(
             theme,
             MEASURES[measure][0],
@@ -83,7 +83,6 @@ def _as_given(theme: Theme) -> Part:
 def _beyond(limit: float, right: float, theme: Theme) -> Part:
     return {
         "type": "rect",
-        "layer": "below",
         "fillcolor": theme.bad + "18",
         "line": {"width": 0},
         "label": {"text": "no solution", "textangle": -90, "font": {"color": theme.bad}},

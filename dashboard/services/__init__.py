@@ -4,6 +4,7 @@ from dashboard.services.cache import ResultCache
 from dashboard.services.cases import Cases
 from dashboard.services.database import Database
 from dashboard.services.library import Library
+from dashboard.services.papers import Papers
 from dashboard.services.sensitivity import Sensitivities
 from dashboard.services.solver import Solver
 from dashboard.settings import Settings
@@ -18,6 +19,7 @@ class Services:
         self.cases = Cases(self.database)
         self.cache = ResultCache(settings.private_folder("cache"))
         self.solver = Solver(self.cases, self.cache)
+        self.papers = Papers(self.cases, self.cache, self.solver)
         self.sensitivities = Sensitivities(self.cases, self.cache)
 
     def library(self, owner: str) -> Library:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dashboard.study.model import Scenario, Study
+from dashboard.study.model import Scenario, SolveOptions, Study
 from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell
 
 
@@ -21,6 +21,8 @@ def _switched(*branch_rows: int, on: bool) -> list[Edit]:
     return [SetCell("branches", row, "in_service", on) for row in branch_rows]
 
 
+_LEAST_LOSSES_33 = _switched(7, 9, 14, 32, on=False) + _switched(33, 34, 35, 36, on=True)
+
 EXAMPLES: dict[str, Example] = {
     "bahawalpur-ring": _example(
         "Bahawalpur: ring or radial",
@@ -34,7 +36,7 @@ EXAMPLES: dict[str, Example] = {
         "The feeder as built, with its switches rearranged, and with a capacitor and a solar farm.",
         {
             "As built": [],
-            "Reconfigured": _switched(7, 9, 14, 32, on=False) + _switched(33, 34, 35, 36, on=True),
+            "Reconfigured": _LEAST_LOSSES_33,
             "Capacitor and solar": [
                 AddRow("shunts", {"bus": 30, "b_mvar": 0.9}),
                 AddRow("generators", {"bus": 14, "p_mw": 0.8}),
@@ -69,5 +71,31 @@ EXAMPLES: dict[str, Example] = {
                 AddRow("generators", {"bus": 6, "p_mw": 40.0, "q_mvar": 50.0}),
             ],
         },
+    ),
+}
+
+_SINGH_METHODS = ("fd-radial", "fd-general", "nr", "zbus", "sweep", "gs")
+# The Papers tab opens these; the list of ready-made studies leaves them out.
+PAPER_STUDIES: dict[str, Study] = {
+    "shakil": Study(
+        title="Shakil: the Bahawalpur ring",
+        case="bahawalpur5",
+        options=SolveOptions(tolerance=1e-12, q_limits=True),
+    ),
+    "thakor": Study(title="Thakor: six buses", case="wood6", methods=("nr",)),
+    "sharma": Study(
+        title="Sharma: power flow", case="ieee30-saadat", methods=("nr", "nr-rect", "fdxb")
+    ),
+    "sharma-opf": Study(title="Sharma: optimal power flow", case="ieee30-opf", methods=("nr",)),
+    "hemasree": Study(title="Hemasree: past the nose", case="ieee30", methods=("nr",)),
+    "singh10": Study(title="Singh: 10-bus feeder", case="radial10", methods=_SINGH_METHODS),
+    "singh33": Study(
+        title="Singh: 33-bus feeder",
+        case="radial33",
+        scenarios=(
+            Scenario(name="As built"),
+            Scenario(name="Reconfigured", edits=tuple(_LEAST_LOSSES_33)),
+        ),
+        methods=_SINGH_METHODS,
     ),
 }

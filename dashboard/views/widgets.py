@@ -37,7 +37,7 @@ def card(title: Any, *body: Any, controls: Any = None, className: str = "") -> C
     return html.Section([head, *body], className=f"card {className}")
 
 
-def graph(graph_id: str, height_px: int) -> Component:
+def graph(graph_id: str, height_px: int, figure: dict[str, Any] | None = None) -> Component:
     """A chart with buttons that save it; assets/widgets.js answers them."""
     config: Any = {
         "displaylogo": False,
@@ -46,7 +46,8 @@ def graph(graph_id: str, height_px: int) -> Component:
     blank = {"visible": False}
     clear = "rgba(0,0,0,0)"
     layout = {"xaxis": blank, "yaxis": blank, "paper_bgcolor": clear, "plot_bgcolor": clear}
-    figure = {"data": [], "layout": layout}
+    layout["modebar"] = {"bgcolor": clear}  # its buttons keep the colour that they start with
+    figure = figure or {"data": [], "layout": layout}
     plot = dcc.Graph(
         graph_id, figure=figure, config=config, responsive=True, style={"height": height_px}
     )

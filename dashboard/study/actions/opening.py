@@ -4,7 +4,7 @@ import base64
 import binascii
 
 from dashboard.study.actions.action import Action, Context
-from dashboard.study.examples import EXAMPLES
+from dashboard.study.examples import EXAMPLES, PAPER_STUDIES
 from dashboard.study.model import MAX_NAME_LENGTH, Name, Study
 from engine import CaseError
 
@@ -27,6 +27,8 @@ class Open(Action):
                 opened = library.snapshot(token)
             case ["example", key] if key in EXAMPLES:
                 opened = EXAMPLES[key].study
+            case ["example", key] if key in PAPER_STUDIES:
+                opened = PAPER_STUDIES[key]
             case ["case", name]:
                 opened = study_on_case(name, study, context)
             case _:

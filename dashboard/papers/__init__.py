@@ -1,0 +1,1 @@
+"""The publications that GridLens implements: their figures, and how ours compare."""
