@@ -38,7 +38,9 @@ class _LoadAxis:
         return style.base_layout(
             theme,
             f"{study.case} {self.title} {y_title} {study.options.q_limits}",
-            xaxis=style.axis(theme, self.title, type="linear", exponentformat="none"),
+            xaxis=style.axis(
+                theme, self.title, type="linear", exponentformat="none", separatethousands=True
+            ),
             yaxis=style.axis(theme, y_title, **{"type": "linear", **y_axis}),
             hovermode="closest",
             showlegend=True,
@@ -81,22 +83,20 @@ def _figure(traces: list[Part], key: dict[str, Part], layout: Part) -> Figure:
 
 def _curve_looks(colour: str) -> dict[str, Part]:
     return {
-        "Stable": _line(colour),
-        "Unstable": _line(colour, "dot", 1.5),
+        "Upper branch": _line(colour),
+        "Lower branch": _line(colour, "dot", 1.5),
         "Newton-Raphson": _marks(colour, "circle-open", 7),
         "Reactive limit": _marks(colour, "triangle-down", 8),
         "Nose": _marks(colour, "diamond", 11),
     }
 
 
-def bus_drawn(stability: Stability, chosen: str | None) -> str | None:
-    """The chosen bus if a curve has it, and otherwise the weakest."""
-    traced = _traced(stability)
-    if any(chosen in _labels(entry) for entry in traced):
-        return chosen
-    if stability.featured:
-        return str(stability.featured.curve.weakest_bus)
-    return _labels(traced[0])[np.nanargmin(traced[0].curve.vm_pu[-1])] if traced else None
+def _weakest(entry: ScenarioCurve) -> str:
+    """Without a nose, the bus with the lowest voltage where the curve ends."""
+    curve = entry.curve
+    if curve.converged:
+        return str(curve.weakest_bus)
+    return _labels(entry)[np.nanargmin(curve.vm_pu[-1])]
 
 
 def _labels(entry: ScenarioCurve) -> list[str]:
@@ -104,22 +104,25 @@ def _labels(entry: ScenarioCurve) -> list[str]:
 
 
 def pv_figure(stability: Stability, chosen_bus: str | None, theme: Theme) -> Figure:
-    if (bus := bus_drawn(stability, chosen_bus)) is None:
+    """At the chosen bus, or at each scenario's weakest."""
+    if not (traced := _traced(stability)):
         return style.empty_figure(theme, "No scenario has a curve to draw.")
+    drawn = [(entry, str(chosen_bus)) for entry in traced if chosen_bus in _labels(entry)]
+    drawn = drawn or [(entry, _weakest(entry)) for entry in traced]
+    names = {style.escape(bus) for _, bus in drawn}
+    place = f"bus {names.pop()}" if len(names) == 1 else "each scenario's weakest bus"
     axis, traces, shown = _LoadAxis(stability), [], set()
-    for entry in _traced(stability):
-        if bus not in _labels(entry):
-            continue
+    for entry, bus in drawn:
         looks = _curve_looks(colour_of(entry, theme))
         for part, (x, y) in _curve_parts(entry, _labels(entry).index(bus), axis).items():
             if np.isfinite(y).any():
-                hover = f"{part}: %{{y:.4f}} pu at {axis.hover}"
+                hover = f"{part}, bus {style.escape(bus)}: %{{y:.4f}} pu at {axis.hover}"
                 traces.append(_trace(entry, x, y, hover, meta=part, **looks[part]))
                 shown.add(part)
     if not traces:
-        return style.empty_figure(theme, f"Bus {style.escape(bus)} is de-energised.")
+        return style.empty_figure(theme, "This bus is de-energised.")
     key = {part: look for part, look in _curve_looks(theme.muted).items() if part in shown}
-    title = f"Voltage at bus {style.escape(bus)} (pu)"
+    title = f"Voltage at {place} (pu)"
     # A bus that holds its voltage would otherwise be magnified down to its rounding errors.
     return _figure(traces, key, axis.layout(theme, title, autorangeoptions={"include": [0.9, 1]}))
 
@@ -130,11 +133,11 @@ def _curve_parts(
     curve, nose = entry.curve, entry.curve.nose
     x, y = axis.values(curve.points), curve.vm_pu[:, column]
     if nose is None or curve.newton is None:
-        return {"Stable": (x, y)}
+        return {"Upper branch": (x, y)}
     events = [point for point in curve.events["point"].tolist() if point <= nose]
     return {
-        "Stable": (x[: nose + 1], y[: nose + 1]),
-        "Unstable": (x[nose:], y[nose:]),
+        "Upper branch": (x[: nose + 1], y[: nose + 1]),
+        "Lower branch": (x[nose:], y[nose:]),
         "Newton-Raphson": (axis.values(curve.newton), curve.newton.vm_pu[:, column]),
         "Reactive limit": (x[events], y[events]),
         "Nose": (x[[nose]], y[[nose]]),

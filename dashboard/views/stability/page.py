@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dashboard.views.stability import ids
 from dashboard.views.widgets import attributes, card, graph, on_click, switch, term
 
-CURVE_HEIGHT_PX = 340
+CURVE_HEIGHT_PX = 375
 CHART_HEIGHT_PX = 230
 _GROWTHS = {"all": "Everything", "buses": "Chosen buses", "toward": "Toward a scenario"}
 _PICKER: dict[str, Any] = {"data": [], "size": "xs", "searchable": True, "limit": 200}

@@ -15,7 +15,7 @@ WEAKEST_SHOWN = 10
 _HEADINGS = {
     "Scenario": "scenario",
     "Margin": "load margin",
-    "Of the load": "load margin",
+    "Of all load": "load margin",
     "Load factor": "load factor",
     "Load at the nose": "nose",
     "Weakest bus": "weakest bus",
@@ -45,7 +45,7 @@ def _verdict(stability: Stability) -> Component:
         headline = f"{least.name} can go {way} of the way to {growth.toward.name}"
     else:
         subject = "load" if growth.buses is None else "chosen load"
-        place = "The" if is_alone else f"In {least.name}, the"
+        place = "The" if is_alone else f"{least.name}: the"
         headline = f"{place} {subject} can grow by {_margin(stability, least)}"
     rest = f"Bus {curve.weakest_bus} is then the weakest, at {curve.vm_at_nose_pu:.3f} pu."
     if curve.limiting_bus is not None:
