@@ -1,6 +1,6 @@
 """Every subcommand. Adding one is a module here and a line below."""
 
-from dashboard.commands import pv_curve, report, sensitivity, solve
+from dashboard.commands import opf, pv_curve, report, sensitivity, solve
 from dashboard.commands.command import Command
 
 COMMANDS = (
@@ -12,5 +12,6 @@ COMMANDS = (
         sensitivity.run,
     ),
     Command("pv-curve", "Trace a case's PV curve.", pv_curve.add_arguments, pv_curve.run),
+    Command("opf", "Find the optimal dispatch.", opf.add_arguments, opf.run),
     Command("report", "Write a study's report as HTML.", report.add_arguments, report.run),
 )
