@@ -98,10 +98,13 @@ class Table:
 
 
 def _as_columns(data: Any) -> Mapping[str, Any] | None:
-    if isinstance(data, pd.DataFrame):
-        return {str(name): _series_values(series) for name, series in data.items()}
-    if isinstance(data, Mapping):
-        if not all(isinstance(values, list | tuple | np.ndarray) for values in data.values()):
+    if isinstance(data, pd.DataFrame | Mapping):
+        data = {
+            str(name): _series_values(values) if isinstance(values, pd.Series) else values
+            for name, values in data.items()
+        }
+        kinds = list, tuple, range, np.ndarray
+        if not all(isinstance(values, kinds) for values in data.values()):
             return None
         return data if len({len(values) for values in data.values()}) <= 1 else None
     if isinstance(data, list | tuple) and all(isinstance(row, Mapping) for row in data):

@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -111,3 +112,8 @@ def test_violations_name_the_element_the_value_and_the_limit():
 
 def test_an_unrated_branch_has_no_loading():
     assert engine.solve(two_buses()).branches.loading_percent.isna().all()
+
+
+def test_a_table_can_be_a_mapping_of_series():
+    case = two_buses(shunts={"bus": pd.Series([2]), "b_mvar": pd.Series([1.5])})
+    assert case.shunts.b_mvar.tolist() == [1.5]
