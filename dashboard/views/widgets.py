@@ -46,7 +46,6 @@ def graph(graph_id: str, height_px: int, figure: dict[str, Any] | None = None) -
     blank = {"visible": False}
     clear = "rgba(0,0,0,0)"
     layout = {"xaxis": blank, "yaxis": blank, "paper_bgcolor": clear, "plot_bgcolor": clear}
-    layout["modebar"] = {"bgcolor": clear}  # its buttons keep the colour that they start with
     figure = figure or {"data": [], "layout": layout}
     plot = dcc.Graph(
         graph_id, figure=figure, config=config, responsive=True, style={"height": height_px}

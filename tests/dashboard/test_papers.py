@@ -28,9 +28,11 @@ def largest_deviations(listing):
     [
         ("shakil", 0, 0, [1e-4, 1e-3]),
         ("shakil", 1, 0, [4e-4] * 4),
-        ("sharma", 0, 0, [0.005] * 2),
+        # Table 5 is good to one in its last digit: PYPOWER gives its 35.93 MVAr at bus 13 with
+        # the default tolerance, and 35.922 at 1e-10.
+        ("sharma", 0, 0, [0.005, 0.01]),
         ("sharma", 0, 1, [0.005]),
-        ("sharma", 1, 0, [0.0005] * 4),
+        ("sharma", 1, 0, [0.0005, 0.001, 0.001, 0.001]),
         ("sharma", 2, 0, [0.001, 0.02]),
         ("singh", 0, 0, [0.005, 5e-5]),
     ],

@@ -69,7 +69,9 @@ def _key(study: Study, swept: Sensitivity, theme: Theme) -> Component:
     for sweep in swept.sweeps:
         if sweep.converged:
             look = method_style(study.methods.index(sweep.method), len(study.methods), theme)
-            text = [METHODS[sweep.method].label, html.Small(f"to {sweep.converges_up_to:g} ×")]
+            label, reach = METHODS[sweep.method].label, f"to {sweep.converges_up_to:g} ×"
             marks = attributes(data_glyph=look.glyph)
-            entries.append(html.Li(text, style={"--run": look.colour}, **marks))
+            entries.append(
+                html.Li([label, html.Small(reach)], style={"--run": look.colour}, **marks)
+            )
     return html.Ul(entries, className="method-key")
