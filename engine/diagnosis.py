@@ -111,6 +111,6 @@ def _suspect_data(point: OperatingPoint) -> list[str]:
 
 
 def _suspect(table: Table, rows: Flags, what: str) -> str:
-    first, *others = np.flatnonzero(rows)
+    first, *others = np.flatnonzero(rows).tolist()
     more = f", as do {len(others):,} more" if others else ""
     return f"Suspect data: {table.element_name(first)} has {what}{more}."

@@ -48,7 +48,7 @@ def _compare(study: Study, base: Case, look_up: Lookup, progress: Progress) -> C
         content = ["solve", digest_of(base), edits, method, options]
         return look_up(content, lambda: Outcome.of(solve(case, method, **options)))
 
-    runs = []
+    runs: list[Run] = []
     for scenario_index, scenario in enumerate(study.scenarios):
         case, edits = apply_edits(base, scenario.edits), scenario.to_data()["edits"]
         for method_index, key in enumerate(study.methods):

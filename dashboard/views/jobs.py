@@ -86,7 +86,7 @@ def register_job(
     # It has an output only so that, like the view's own callback, it is skipped when off the page.
     app.clientside_callback(
         f"() => {{ gridlens.job.drop({name!r}); return dash_clientside.no_update; }}",
-        Output(*targets[0], allow_duplicate=True),
+        Output(outputs[0].component_id, outputs[0].component_property, allow_duplicate=True),
         *triggers,
         prevent_initial_call=True,
     )

@@ -23,7 +23,7 @@ def column_definitions(table: Table, units: Units) -> list[dict[str, Any]]:
             "field": name,
             "headerName": heading,
             "editable": column.kind != "bus",
-            "minWidth": max(_CHARACTER_PX * len(heading) + _PADDING_PX, 78),
+            "minWidth": max(_CHARACTER_PX * len(heading) + _PADDING_PX, 88),
             "flex": 1,
         }
         definitions.append(definition | _by_kind(column, table, name))
