@@ -36,6 +36,12 @@ TERMS: dict[str, str] = {
     "solve time": "How long the method took. A cached run shows the time of its first solve.",
     "mismatch": "The largest imbalance of power at any bus. It shrinks with each iteration, and "
     "the method stops once it is below the tolerance.",
+    "optimal power flow": "The generator outputs and voltages that serve the load at the least "
+    "cost, or with the least losses, and break no limit.",
+    "nodal price": "What one more MW or MVAr of load at a bus would add to the optimal cost, or "
+    "to the optimal losses.",
+    "binding limits": "The limits that the optimum presses against. Easing one would improve it.",
+    "shadow price": "How much the optimum would improve if this limit were eased a little.",
     "tolerance": "The mismatch that is small enough to count as solved.",
     "reactive limits": "The range of reactive power that a generator can give. At its end, the "
     "generator can no longer hold its voltage.",

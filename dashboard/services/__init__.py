@@ -3,6 +3,7 @@
 from dashboard.services.cache import ResultCache
 from dashboard.services.cases import Cases
 from dashboard.services.database import Database
+from dashboard.services.dispatch import Dispatcher
 from dashboard.services.library import Library
 from dashboard.services.papers import Papers
 from dashboard.services.sensitivity import Sensitivities
@@ -20,6 +21,7 @@ class Services:
         self.cache = ResultCache(settings.private_folder("cache"))
         self.solver = Solver(self.cases, self.cache)
         self.papers = Papers(self.cases, self.cache, self.solver)
+        self.dispatcher = Dispatcher(self.cases, self.cache)
         self.sensitivities = Sensitivities(self.cases, self.cache)
 
     def library(self, owner: str) -> Library:

@@ -12,6 +12,7 @@ from dashboard.study.model import Study
 from dashboard.views import (
     channel,
     compare,
+    dispatch,
     editor,
     ids,
     jobs,
@@ -28,6 +29,7 @@ TABS: dict[str, ModuleType] = {
     "compare": compare,
     "network": network,
     "stability": stability,
+    "dispatch": dispatch,
     "papers": papers,
 }
 _VIEW = "view"

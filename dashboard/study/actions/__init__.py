@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.study.actions import editing, opening, scenarios, solving
+from dashboard.study.actions import dispatching, editing, opening, scenarios, solving
 from dashboard.study.actions.action import Context
 from dashboard.study.model import Study
 from engine import CaseError
 
 __all__ = ["Context", "apply_actions"]
-ACTIONS = editing.ACTIONS | opening.ACTIONS | scenarios.ACTIONS | solving.ACTIONS
+ACTIONS = (
+    dispatching.ACTIONS | editing.ACTIONS | opening.ACTIONS | scenarios.ACTIONS | solving.ACTIONS
+)
 
 
 def apply_actions(study: Study, actions: Sequence[dict[str, Any]], context: Context) -> Study:

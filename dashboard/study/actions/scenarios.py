@@ -22,16 +22,16 @@ class AddScenario(Action):
 
     def apply(self, study: Study, context: Context) -> Study:
         names = (f"Scenario {number}" for number in count(len(study.scenarios) + 1))
-        name = next(name for name in names if not _is_taken(study, name))
-        return _appended(study, Scenario(name=name))
+        name = next(name for name in names if not is_taken(study, name))
+        return appended(study, Scenario(name=name))
 
 
 class DuplicateScenario(Action):
     def apply(self, study: Study, context: Context) -> Study:
         endings = (f" copy {number}" if number > 1 else " copy" for number in count(1))
         names = (study.scenario.name[: MAX_NAME_LENGTH - len(end)] + end for end in endings)
-        name = next(name for name in names if not _is_taken(study, name))
-        return _appended(study, study.scenario.changed(name=name))
+        name = next(name for name in names if not is_taken(study, name))
+        return appended(study, study.scenario.changed(name=name))
 
 
 class RenameScenario(Action):
@@ -41,7 +41,7 @@ class RenameScenario(Action):
         name = " ".join(self.name.split())
         if not 1 <= len(name) <= MAX_NAME_LENGTH:
             raise CaseError(f"A scenario's name needs 1 to {MAX_NAME_LENGTH} characters.")
-        if name != study.scenario.name and _is_taken(study, name):
+        if name != study.scenario.name and is_taken(study, name):
             raise CaseError(f"Another scenario is already called {quoted(name)}.")
         scenarios = list(study.scenarios)
         scenarios[study.active] = study.scenario.changed(name=name)
@@ -67,11 +67,11 @@ class MakeBaseline(Action):
         return study.changed(baseline=study.active)
 
 
-def _is_taken(study: Study, name: str) -> bool:
+def is_taken(study: Study, name: str) -> bool:
     return any(scenario.name == name for scenario in study.scenarios)
 
 
-def _appended(study: Study, scenario: Scenario) -> Study:
+def appended(study: Study, scenario: Scenario) -> Study:
     """At the end, so that the others keep their colours."""
     if len(study.scenarios) == MAX_SCENARIOS:
         raise CaseError(f"A study holds up to {MAX_SCENARIOS} scenarios; delete one first.")
