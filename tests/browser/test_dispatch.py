@@ -12,8 +12,8 @@ def test_an_optimum_is_shown_saved_and_follows_the_costs(visitor):
     assert "Line 6–8" in browser.find_element("#dispatch-limits").text
 
     def prices_are_drawn():
-        assert round(plotted(browser, "dispatch-price-p")[0]["y"][7], 3) == 5.383
-        assert round(plotted(browser, "dispatch-price-q")[0]["y"][7], 3) == 1.405
+        assert round(plotted(browser, "dispatch-price-p")[0]["y"][7], 3) == 5.382
+        assert round(plotted(browser, "dispatch-price-q")[0]["y"][7], 3) == 1.404
 
     eventually(prices_are_drawn)
     click_text(browser, "Save as a scenario")

@@ -14,7 +14,7 @@ from dashboard.units import Units
 from dashboard.views.dispatch.tables import scenario_name
 from dashboard.views.widgets import attributes, on_click
 
-_HEADINGS = ("Own cost", "Optimal cost", "Own losses", "Optimal losses", "Own violations")
+_HEADINGS = ("Own cost", "Cost at optimum", "Own losses", "Losses at optimum", "Own violations")
 
 
 def summary(
@@ -24,7 +24,7 @@ def summary(
     headline, detail = verdict(active, units)
     scope = f"{active.scenario.name}: " if len(dispatches) > 1 else ""
     tone = "" if active.optimum.converged else "bad"
-    lead = [html.Strong(scope + headline, className=tone), " ", detail]
+    lead: list[Component | str] = [html.Strong(scope + headline, className=tone), " ", detail]
     parts: list[Component] = [html.P(lead, className="verdict")]
     if len(dispatches) > 1 or active.optimum.converged:
         head = html.Tr([html.Th(text) for text in ("Scenario", *_HEADINGS, "")])

@@ -56,7 +56,7 @@ def generator_table(dispatches: Sequence[Dispatch], units: Units, theme: Theme) 
         "Generator",
         *(units.heading(f"{which} P", "MW") for which in ("Own", "Optimal")),
         units.heading("Optimal Q", "MVAr"),
-        *("Optimal V (pu)", "Own cost ($/h)", "Optimal cost ($/h)"),
+        *("Optimal V (pu)", "Own cost ($/h)", "Cost at optimum ($/h)"),
     ]
     rows = []
     for dispatch in solved:

@@ -185,7 +185,7 @@ def _entering(
 def _polynomial_cost(terms: np.ndarray, p_mw: Expression) -> Expression:
     length = max(map(len, terms))
     padded = np.array([(0.0,) * (length - len(row)) + row for row in terms])
-    cost = casadi.MX.zeros(len(terms))
+    cost: Expression = casadi.MX.zeros(len(terms))
     for coefficients in padded.T:
         cost = cost * p_mw + casadi.DM(coefficients)
     return casadi.sum1(cost)

@@ -68,7 +68,7 @@ class Program:
     def minimise(self, objective: Expression, on_iteration: Callable[[int], None]) -> Solution:
         problem = {name: casadi.vertcat(*parts) for name, parts in self._parts.items()}
         watcher = _Watcher(on_iteration)
-        options = {**_OPTIONS, "iteration_callback": watcher}
+        options: dict[str, Any] = {**_OPTIONS, "iteration_callback": watcher}
         solver = casadi.nlpsol("opf", "ipopt", {**problem, "f": casadi.densify(objective)}, options)
         found = solver(**{name: np.concatenate(parts) for name, parts in self._data.items()})
         if watcher.raised:
