@@ -10,9 +10,10 @@ from engine.studies.sensitivity import MethodSweep, Sensitivity
 
 # The axis title, and the value in the hover text.
 MEASURES = {
-    "iterations": ("Iterations (log scale)", "%{y:,} iterations"),
-    "solve_time_ms": ("Solve time (ms, log scale)", "%{y:.3g} ms"),
+    "iterations": ("Iterations", "%{y:,} iterations"),
+    "solve_time_ms": ("Solve time (ms)", "%{y:.3g} ms"),
 }
+_MOST_LINEAR_SPREAD = 15
 _TICKS = [digit * 10.0**power for power in range(-3, 6) for digit in (1, 2, 5)]
 
 
@@ -30,20 +31,24 @@ def sensitivity_figure(
     scaled = SCALED[study.vary]
     layout = style.base_layout(
         theme,
-        f"{study.vary} {top}",
+        f"{study.vary} {top} {methods}",
         xaxis=style.axis(theme, f"Factor on {scaled} (×)", range=[0, right], showgrid=False),
-        yaxis=style.axis(
-            theme,
-            MEASURES[measure][0],
-            type="log",
-            tickvals=_TICKS,
-            ticktext=[f"{tick:,g}" for tick in _TICKS],
-        ),
+        yaxis=_measure_axis(sweeps, measure, theme),
         shapes=[_as_given(theme), *([_beyond(top, right, theme)] if study.has_limit else [])],
     )
     lines = [_line(sweep, look, measure) for sweep, look in pairs]
     stops = [_stop(s, look, measure) for s, look in pairs if s.converges_up_to != top]
     return {"data": lines + stops, "layout": layout}
+
+
+def _measure_axis(sweeps: list[MethodSweep], measure: str, theme: Theme) -> Part:
+    title = MEASURES[measure][0]
+    values = [getattr(trial, measure) for sweep in sweeps for trial in sweep.converged]
+    if max(values) <= _MOST_LINEAR_SPREAD * min(values):
+        # From zero, or the noise in the timings would fill the chart.
+        return style.axis(theme, title, type="linear", range=[0, 1.15 * max(values) or 1])
+    ticks = {"tickvals": _TICKS, "ticktext": [f"{tick:,g}" for tick in _TICKS]}
+    return style.axis(theme, f"{title}, log scale", type="log", autorange=True, **ticks)
 
 
 def _line(sweep: MethodSweep, look: RunStyle, measure: str) -> Part:

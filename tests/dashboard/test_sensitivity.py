@@ -46,6 +46,14 @@ def test_a_failure_is_a_gap_and_a_stop_is_marked():
     assert (decoupled["y"], stop["x"]) == ([None, 5, None], [2])
 
 
+def test_only_a_wide_spread_gets_a_log_axis():
+    slow = MethodSweep("gs", (Trial(1, True, 900, 2.0),))
+    swept = Sensitivity("load", 1, (sweep("nr", True), slow))
+    for measure, kind in (("iterations", "log"), ("solve_time_ms", "linear")):
+        figure = sensitivity_figure(swept, ["nr", "gs"], measure, LIGHT)
+        assert figure["layout"]["yaxis"]["type"] == kind
+
+
 def test_every_method_has_a_look_of_its_own():
     looks = [method_style(index, len(METHODS), LIGHT) for index in range(len(METHODS))]
     for part in ("colour", "symbol", "glyph", "dash"):
