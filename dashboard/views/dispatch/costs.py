@@ -53,7 +53,7 @@ def layout() -> Component:
         id=_GRID,
         columnDefs=_COLUMNS,
         rowData=[],
-        getRowId="String(params.data.row)",
+        getRowId="params.data.id",
         defaultColDef={"cellDataType": False, "sortable": False},
         dashGridOptions=grid_options(
             singleClickEdit=True,
@@ -89,6 +89,7 @@ def cost_rows(generators: Generators) -> list[dict[str, Any]]:
     curves = zip(generators.bus, generators.cost_model, generators.cost_terms, strict=True)
     return [
         {
+            "id": str(row),
             "row": row,
             "bus": str(bus),
             "cost_model": model,

@@ -163,7 +163,7 @@ class Formulation:
         cost, _ = self.program.variable(np.array([max(curve[1::2]) for curve in terms]) / unit)
         line = (_pick(p_mw, owner) * slopes + intercepts) / unit
         self.program.constrain(_pick(cost, owner) - line, 0, np.inf)
-        return casadi.sum1(cost) * unit
+        return casadi.sum1(cost * unit)
 
 
 def _pick(vector: Expression, positions: Integers) -> Expression:
