@@ -3,10 +3,20 @@
 from engine.formats.loading import load_case
 from engine.model.case import Case
 from engine.model.errors import CaseError
+from engine.model.feeder import Feeder
 from engine.result import Result
 from engine.solving import solve
 from engine.studies.continuation import trace_pv_curve
 from engine.studies.opf import solve_opf
 
 __version__ = "1.0.0"
-__all__ = ["Case", "CaseError", "Result", "load_case", "solve", "solve_opf", "trace_pv_curve"]
+__all__ = [
+    "Case",
+    "CaseError",
+    "Feeder",
+    "Result",
+    "load_case",
+    "solve",
+    "solve_opf",
+    "trace_pv_curve",
+]

@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.model.case import Case
 from engine.model.errors import CaseError, Problem
+from engine.model.feeder import AnyCase, Feeder
 from engine.model.grid import About, Grid
 from engine.model.table import Table
 
@@ -18,13 +19,14 @@ def to_document(case: Grid) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": VERSION,
+        **({"kind": "three-phase"} if isinstance(case, Feeder) else {}),
         **dataclasses.asdict(case.about),
         "base_mva": case.base_mva,
         "tables": {key: _table_document(table) for key, table in case.tables.items()},
     }
 
 
-def from_document(document: Any) -> Case:
+def from_document(document: Any) -> AnyCase:
     check_version(document, FORMAT, VERSION, "case")
     tables = document.get("tables")
     if not isinstance(tables, dict):
@@ -36,7 +38,10 @@ def from_document(document: Any) -> Case:
     columns = {key: _table_columns(key, table, problems) for key, table in tables.items()}
     if problems:
         raise CaseError(problems)
-    return Case(base_mva=document.get("base_mva", math.nan), about=_about(document), **columns)
+    if document.get("kind", "balanced") not in ("balanced", "three-phase"):
+        raise CaseError('the case\'s "kind" must be "balanced" or "three-phase"')
+    build = Feeder if document.get("kind") == "three-phase" else Case
+    return build(base_mva=document.get("base_mva", math.nan), about=_about(document), **columns)
 
 
 def write_json(case: Grid) -> str:

@@ -6,11 +6,11 @@ from pathlib import Path
 from engine.formats.bundled import bundled_paths
 from engine.formats.case_json import from_document, parse_json
 from engine.formats.matpower import read_matpower
-from engine.model.case import Case
 from engine.model.errors import CaseError
+from engine.model.feeder import AnyCase
 
 
-def load_case(source: str | os.PathLike[str]) -> Case:
+def load_case(source: str | os.PathLike[str]) -> AnyCase:
     """Load a bundled case by name, or a file by path. Raises `CaseError` for bad input."""
     if not isinstance(source, str | os.PathLike):
         raise CaseError(f"load_case needs a name or a path, not {type(source).__name__}")
@@ -27,7 +27,7 @@ def load_case(source: str | os.PathLike[str]) -> Case:
     return read_case(content, path.name)
 
 
-def read_case(content: bytes, file_name: str) -> Case:
+def read_case(content: bytes, file_name: str) -> AnyCase:
     text = content.decode("utf-8-sig", errors="replace")
     if text.lstrip().startswith("{"):
         return from_document(parse_json(text))

@@ -1,5 +1,8 @@
 """A balanced network."""
 
+import numpy as np
+
+from engine.arrays import Integers
 from engine.model.elements import Branches, Buses, Generators, Loads, Shunts
 from engine.model.grid import Grid
 
@@ -19,3 +22,8 @@ class Case(Grid):
     generators: Generators
     shunts: Shunts
     branches: Branches
+
+    @property
+    def source_rows(self) -> Integers:
+        """The positions of the slack buses."""
+        return np.flatnonzero(self.buses.type == "slack")
