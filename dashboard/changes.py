@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from dashboard.units import Units
-from engine import Case
 from engine.model.columns import Column, quoted
 from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell
+from engine.model.feeder import AnyCase
 
 MOST_BUSES_NAMED = 4
 _SWITCH = "in_service"
 
 
-def describe_edits(base: Case, edits: Iterable[Edit]) -> list[str]:
+def describe_edits(base: AnyCase, edits: Iterable[Edit]) -> list[str]:
     """One sentence an edit, without a full stop. The edits must be valid on `base`."""
     narrator = _Narrator(base)
     return [narrator.describe(edit) for edit in edits]
@@ -31,7 +31,7 @@ def capitalised(text: str) -> str:
 class _Narrator:
     """Follows the edits, so that each old value is the one that its edit replaced."""
 
-    def __init__(self, base: Case) -> None:
+    def __init__(self, base: AnyCase) -> None:
         self._tables, self._units = base.tables, Units.of(base)
         self._values: dict[tuple[str, str], list[Any]] = {}
         self._new_names: dict[tuple[str, int], str] = {}

@@ -1,14 +1,15 @@
 """A run is one scenario solved by one method; a comparison is all the runs of a study."""
 
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
 from dashboard.study.model import Study
 from dashboard.units import Units
-from engine import Case, Result
+from engine import Feeder, Result
 from engine.methods.method import Method
+from engine.model.feeder import AnyCase
 
 
 @dataclass(frozen=True)
@@ -18,19 +19,29 @@ class Outcome:
     converged: bool
     reason: str
     iterations: int
+    unknowns: int
     mismatch_history: list[float]
     solve_time_ms: float
     loss_mw: float
     unserved_mw: float
     notes: list[str]
-    buses: pd.DataFrame
+    buses: pd.DataFrame  # a row a bus, on a feeder too
     branches: pd.DataFrame
     generators: pd.DataFrame
     violations: pd.DataFrame
+    # These are empty for a balanced case.
+    bus_phases: pd.DataFrame
+    branch_phases: pd.DataFrame
+    regulators: pd.DataFrame
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        return cls(**{field.name: getattr(result, field.name) for field in fields(cls)})
+        buses: dict[str, Any] = {
+            "buses": result.bus_summary,
+            "bus_phases": result.buses if "phase" in result.buses else pd.DataFrame(),
+        }
+        names = [field.name for field in fields(cls) if field.name not in buses]
+        return cls(**buses, **{name: getattr(result, name) for name in names})
 
 
 @dataclass(frozen=True)
@@ -39,7 +50,7 @@ class Run:
     scenario_index: int
     method_index: int
     method: Method
-    case: Case  # with the scenario's edits, so it may have more rows than the base
+    case: AnyCase  # with the scenario's edits, so it may have more rows than the base
     outcome: Outcome
     is_cached: bool
 
@@ -47,12 +58,16 @@ class Run:
 @dataclass(frozen=True)
 class Comparison:
     study: Study
-    base: Case
+    base: AnyCase
     runs: tuple[Run, ...]  # scenario by scenario
 
     @property
     def units(self) -> Units:
         return Units.of(self.base)
+
+    @property
+    def is_three_phase(self) -> bool:
+        return isinstance(self.base, Feeder)
 
     @property
     def solved(self) -> list[Run]:

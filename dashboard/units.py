@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from engine import Case
+from engine.model.feeder import AnyCase, Feeder
 
 FEEDER_MAX_LOAD_MW = 30
 FEEDER_MAX_KV = 69
@@ -15,7 +15,9 @@ class Units:
     is_kilo: bool
 
     @classmethod
-    def of(cls, case: Case) -> Self:
+    def of(cls, case: AnyCase) -> Self:
+        if isinstance(case, Feeder):
+            return cls(is_kilo=True)
         is_small = abs(case.loads.p_mw).sum() < FEEDER_MAX_LOAD_MW
         return cls(bool(is_small and case.buses.base_kv.max() <= FEEDER_MAX_KV))
 

@@ -9,11 +9,12 @@ import sqlalchemy as sa
 from dashboard.services import schema
 from dashboard.services.database import Database
 from dashboard.study.model import Scenario, Study
-from engine import Case, CaseError, load_case
+from engine import CaseError, load_case
 from engine.formats.bundled import bundled_paths
 from engine.formats.case_json import from_document, parse_json, write_json
 from engine.model.columns import quoted
 from engine.model.edits import apply_edits
+from engine.model.feeder import AnyCase
 
 _STORED_CASES_IN_MEMORY = 8
 
@@ -25,18 +26,18 @@ class Cases:
         self._database = database
         self._stored = lru_cache(_STORED_CASES_IN_MEMORY)(self._load)
 
-    def bundled(self) -> list[Case]:
+    def bundled(self) -> list[AnyCase]:
         """Smallest first."""
         return sorted(map(_bundled, bundled_paths()), key=lambda case: (len(case.buses), case.name))
 
-    def named(self, name: str) -> Case:
+    def named(self, name: str) -> AnyCase:
         # Never a path: the name comes from a browser.
         return _bundled(name) if name in bundled_paths() else self._stored(name)
 
-    def base(self, study: Study) -> Case:
+    def base(self, study: Study) -> AnyCase:
         return self.named(study.case)
 
-    def edited(self, study: Study, scenario: Scenario) -> Case:
+    def edited(self, study: Study, scenario: Scenario) -> AnyCase:
         return apply_edits(self.base(study), scenario.edits)
 
     def name_of(self, digest: str) -> str:
@@ -44,7 +45,7 @@ class Cases:
         name = self._stored(digest).name
         return name if name in bundled_paths() and digest_of(_bundled(name)) == digest else digest
 
-    def store(self, case: Case) -> str:
+    def store(self, case: AnyCase) -> str:
         """Keep a case in the database, and return its digest."""
         digest, table = digest_of(case), schema.cases
         with self._database.transaction() as connection:
@@ -54,7 +55,7 @@ class Cases:
                 connection.execute(table.insert().values(row))
         return digest
 
-    def _load(self, digest: str) -> Case:
+    def _load(self, digest: str) -> AnyCase:
         query = sa.select(schema.cases.c.zipped_json).where(schema.cases.c.digest == digest)
         with self._database.transaction() as connection:
             zipped = connection.scalar(query)
@@ -64,10 +65,10 @@ class Cases:
 
 
 @cache
-def _bundled(name: str) -> Case:
+def _bundled(name: str) -> AnyCase:
     return load_case(name)
 
 
 @lru_cache(maxsize=32)
-def digest_of(case: Case) -> str:
+def digest_of(case: AnyCase) -> str:
     return hashlib.sha256(write_json(case).encode()).hexdigest()

@@ -7,9 +7,10 @@ from dashboard.runs import Comparison, Outcome, Run
 from dashboard.services.cache import ResultCache
 from dashboard.services.cases import Cases, digest_of
 from dashboard.study.model import Scenario, Study
-from engine import Case, solve
+from engine import solve
 from engine.methods.registry import METHODS
 from engine.model.edits import apply_edits
+from engine.model.feeder import AnyCase
 from engine.progress import Progress, ignore_progress
 from engine.solving import compile_method, objection_to
 
@@ -36,15 +37,15 @@ class Solver:
         return {key: found[0] for key, found in reasons.items() if all(found)}
 
 
-def compare_directly(study: Study, base: Case) -> Comparison:
+def compare_directly(study: Study, base: AnyCase) -> Comparison:
     """With no cache and no database."""
     return _compare(study, base, lambda _, compute: (compute(), False), ignore_progress)
 
 
-def _compare(study: Study, base: Case, look_up: Lookup, progress: Progress) -> Comparison:
+def _compare(study: Study, base: AnyCase, look_up: Lookup, progress: Progress) -> Comparison:
     options = study.options.to_data()
 
-    def solved(case: Case, edits: Any, method: str) -> tuple[Outcome, bool]:
+    def solved(case: AnyCase, edits: Any, method: str) -> tuple[Outcome, bool]:
         content = ["solve", digest_of(base), edits, method, options]
         return look_up(content, lambda: Outcome.of(solve(case, method, **options)))
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from dashboard.study.cell_edits import Edits, Refusal
 from dashboard.study.typed import parse_typed
 from dashboard.units import Units
-from engine import Case, CaseError
+from engine import CaseError
 from engine.model.columns import is_blank, quoted
 from engine.model.edits import AddRow, SetCell, Value, apply_edits
+from engine.model.feeder import AnyCase
 
 NEW_ROW = 0  # the row of a refusal that concerns the form
 
@@ -48,7 +49,7 @@ ADDITIONS = {
 }
 
 
-def additions_for(case: Case) -> dict[str, Addition]:
+def additions_for(case: AnyCase) -> dict[str, Addition]:
     """Those whose table and columns this case has."""
     return {
         element: addition
@@ -59,7 +60,7 @@ def additions_for(case: Case) -> dict[str, Addition]:
 
 
 def add_element(
-    base: Case, edits: Edits, element: str, typed: Mapping[str, Value]
+    base: AnyCase, edits: Edits, element: str, typed: Mapping[str, Value]
 ) -> tuple[Edits, list[Refusal]]:
     """The edits with the element added; or as they were, with what is wrong in each field."""
     addition = additions_for(base).get(element)
@@ -88,7 +89,7 @@ def add_element(
 
 
 def _read_form(
-    case: Case, addition: Addition, typed: Mapping[str, Value], units: Units
+    case: AnyCase, addition: Addition, typed: Mapping[str, Value], units: Units
 ) -> tuple[dict[str, Value], dict[str, str]]:
     values, faults = {}, {}
     for name in addition.fields:
@@ -105,7 +106,7 @@ def _read_form(
     return values, faults
 
 
-def _generator_edits(case: Case, values: dict[str, Value], faults: dict[str, str]) -> Edits:
+def _generator_edits(case: AnyCase, values: dict[str, Value], faults: dict[str, str]) -> Edits:
     """The generator, and the type that its bus needs for it to behave as asked."""
     bus, generators = str(values["bus"]), case.generators
     position = case.buses.bus.astype(str).tolist().index(bus)

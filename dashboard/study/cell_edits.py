@@ -7,9 +7,10 @@ from typing import NamedTuple
 from dashboard.study.model import Model
 from dashboard.study.typed import parse_typed
 from dashboard.units import Units
-from engine import Case, CaseError
+from engine import CaseError
 from engine.model.columns import quoted
 from engine.model.edits import Edit, ScaleLoads, SetCell, Value, apply_edits
+from engine.model.feeder import AnyCase
 from engine.model.table import Table
 
 Edits = tuple[Edit, ...]
@@ -29,7 +30,7 @@ class Refusal(NamedTuple):
 
 
 def set_cells(
-    base: Case, edits: Edits, table_key: str, cells: Sequence[TypedCell]
+    base: AnyCase, edits: Edits, table_key: str, cells: Sequence[TypedCell]
 ) -> tuple[Edits, list[Refusal]]:
     """Take the cells that are valid. Each of the others keeps its value, and says why."""
     case, units = apply_edits(base, edits), Units.of(base)
@@ -77,7 +78,7 @@ def scale_all_loads(edits: Edits, factor: float) -> Edits:
     return edits if math.isclose(factor, 1) else (*edits, ScaleLoads(float(f"{factor:.12g}")))
 
 
-def _table_holding(case: Case, key: str, cells: Sequence[TypedCell]) -> Table:
+def _table_holding(case: AnyCase, key: str, cells: Sequence[TypedCell]) -> Table:
     table = case.tables.get(key)
     if table is None or not all(
         cell.column in table.columns() and 1 <= cell.row <= len(table) for cell in cells
@@ -114,7 +115,7 @@ def _blame(wanted: list[SetCell], error: CaseError, table: Table) -> dict[SetCel
     return blamed
 
 
-def _merge(base: Case, edits: Edits, new: list[SetCell]) -> Edits:
+def _merge(base: AnyCase, edits: Edits, new: list[SetCell]) -> Edits:
     """A new value replaces the cell's earlier edit, and typing the old value back removes it."""
     cells = {(edit.table, edit.row, edit.column) for edit in new}
     kept = tuple(

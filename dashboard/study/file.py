@@ -4,10 +4,11 @@ import json
 from typing import Any
 
 from dashboard.study.model import Study
-from engine import Case, CaseError
+from engine import CaseError
 from engine.formats import case_json
 from engine.model.edits import apply_edits
 from engine.model.errors import Problem
+from engine.model.feeder import AnyCase
 
 FORMAT = "gridlens-study"
 VERSION = 1
@@ -27,12 +28,12 @@ def from_document(document: Any, case_name: str) -> Study:
     return Study.parse({"case": case_name, **{key: document[key] for key in _STORED_FIELDS}})
 
 
-def write_study(study: Study, case: Case) -> str:
+def write_study(study: Study, case: AnyCase) -> str:
     head = json.dumps(to_document(study), ensure_ascii=False, indent=1).removesuffix("\n}")
     return f'{head},\n "case": {case_json.write_json(case)}}}\n'
 
 
-def read_study(content: bytes) -> tuple[Study, Case]:
+def read_study(content: bytes) -> tuple[Study, AnyCase]:
     """Raises CaseError unless the study, its case and every scenario's edits are all valid."""
     try:
         text = content.decode(json.detect_encoding(content))

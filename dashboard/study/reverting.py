@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from dashboard.study.cell_edits import Edits
-from engine import Case, CaseError
+from engine import CaseError
 from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell, apply_edits
+from engine.model.feeder import AnyCase
 
 
-def revert_edit(base: Case, edits: Edits, position: int) -> Edits:
+def revert_edit(base: AnyCase, edits: Edits, position: int) -> Edits:
     before, gone, after = edits[:position], edits[position], edits[position + 1 :]
     if isinstance(gone, AddRow):
         if after and _sets_type_for(base, gone, after[0]):
@@ -22,7 +23,7 @@ def revert_edit(base: Case, edits: Edits, position: int) -> Edits:
     return before + after
 
 
-def _sets_type_for(base: Case, added: AddRow, edit: Edit) -> bool:
+def _sets_type_for(base: AnyCase, added: AddRow, edit: Edit) -> bool:
     """Whether this is the change of bus type that came with an added generator."""
     return (
         added.table == "generators"

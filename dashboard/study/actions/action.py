@@ -6,7 +6,8 @@ from typing import Protocol
 
 from dashboard.study.cell_edits import Refusal
 from dashboard.study.model import Model, Study
-from engine import Case, CaseError
+from engine import CaseError
+from engine.model.feeder import AnyCase
 
 
 class Shelf(Protocol):
@@ -23,7 +24,7 @@ class Shelf(Protocol):
 class Context:
     """What actions may look up, and where they leave word for the visitor."""
 
-    base_case: Callable[[Study], Case]
+    base_case: Callable[[Study], AnyCase]
     shelf: Shelf | None = None
     new_id: str = ""  # for a study that this action opens
     path: str | None = None  # the address at which the study can be opened again

@@ -13,7 +13,7 @@ from dashboard.units import Units
 from dashboard.views.editor import ids
 from dashboard.views.ids import STUDY
 from dashboard.views.widgets import attributes
-from engine import Case
+from engine.model.feeder import AnyCase
 
 
 def layout() -> Component:
@@ -63,7 +63,7 @@ def register(app: Dash, services: Services) -> None:
         return _form(base, element, additions_for(base)[element]), ""
 
 
-def _form(case: Case, element: str, addition: Addition) -> Component:
+def _form(case: AnyCase, element: str, addition: Addition) -> Component:
     columns, units = case.tables[addition.table].columns(), Units.of(case)
     fields = [
         dmc.TextInput(

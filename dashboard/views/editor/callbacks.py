@@ -13,7 +13,7 @@ from dashboard.views.editor import adding, ids
 from dashboard.views.editor.edit_list import edit_count, edit_items
 from dashboard.views.editor.rows import changed_rows, column_definitions, rows_at
 from dashboard.views.ids import REPLY, STUDY
-from engine import Case
+from engine.model.feeder import AnyCase
 
 # Loads come first, since they are what people edit most.
 _TABLE_ORDER = ("loads", "generators", "branches")
@@ -94,16 +94,16 @@ def register(app: Dash, services: Services) -> None:
         bind(app, Input(control, "value"), {"type": "scale_all_loads"}, "load_percent", ids.CHANGES)
 
 
-def _table_choices(case: Case) -> list[dict[str, str]]:
+def _table_choices(case: AnyCase) -> list[dict[str, str]]:
     keys = dict.fromkeys(key for key in (*_TABLE_ORDER, *case.tables) if key in case.tables)
     return [{"value": key, "label": key.capitalize()} for key in keys]
 
 
-def _total_load(case: Case, units: Units) -> str:
+def _total_load(case: AnyCase, units: Units) -> str:
     return f"{units.power(case.loads.p_mw[case.loads.in_service].sum())} in all"
 
 
-def _about(case: Case) -> list[Any]:
+def _about(case: AnyCase) -> list[Any]:
     about = case.about
     sizes = f"{len(case.buses):,} buses, {case.base_mva:g} MVA base"
     words = (about.description, about.source and f"Source: {about.source}", about.terms)

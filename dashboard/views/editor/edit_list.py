@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from dashboard.changes import describe_edits
 from dashboard.study.model import Scenario
 from dashboard.views.widgets import attributes, icon, on_click
-from engine import Case
+from engine.model.feeder import AnyCase
 
 MAX_LISTED_EDITS = 40
 
@@ -16,7 +16,7 @@ def edit_count(scenario: Scenario) -> str:
     return "no edits" if count == 0 else "1 edit" if count == 1 else f"{count:,} edits"
 
 
-def edit_items(base: Case, scenario: Scenario) -> list[Component]:
+def edit_items(base: AnyCase, scenario: Scenario) -> list[Component]:
     """The latest first."""
     sentences = describe_edits(base, scenario.edits)
     count = len(sentences)

@@ -10,15 +10,15 @@ from dashboard.study.model import MAX_ITERATIONS, Study
 from dashboard.views import library
 from dashboard.views.shell import ids
 from dashboard.views.widgets import attributes, icon
-from engine import Case
 from engine.methods.registry import METHODS
 from engine.methods.starts import STARTS
+from engine.model.feeder import AnyCase
 
 _WIDE_LIST: Any = {"width": "min(400px, 94vw)", "position": "bottom-start", "shadow": "md"}
 _DESCRIBED: Any = {"function": "describedOption"}
 
 
-def layout(study: Study, cases: list[Case]) -> Component:
+def layout(study: Study, cases: list[AnyCase]) -> Component:
     brand = html.H1([html.Span(className="logo"), html.Span("GridLens")], className="brand")
     steps = [_step(ids.UNDO, "undo", "Undo (Ctrl+Z)"), _step(ids.REDO, "redo", "Redo (Ctrl+Y)")]
     theme = dmc.ColorSchemeToggle(
@@ -44,7 +44,7 @@ def layout(study: Study, cases: list[Case]) -> Component:
     )
 
 
-def case_choices(cases: list[Case], open_name: str, open_case: Case | None = None) -> Any:
+def case_choices(cases: list[AnyCase], open_name: str, open_case: AnyCase | None = None) -> Any:
     """The bundled cases, after the open one if that is not among them."""
     named = {case.name: case for case in cases}
     if open_case is not None and open_name not in named:
@@ -79,7 +79,7 @@ def _step(button_id: str, shape: str, label: str) -> Component:
     )
 
 
-def _case_picker(study: Study, cases: list[Case]) -> Component:
+def _case_picker(study: Study, cases: list[AnyCase]) -> Component:
     return dmc.Select(
         id=ids.CASE,
         value=study.case,
