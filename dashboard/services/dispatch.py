@@ -7,6 +7,7 @@ from dashboard.services.cases import Cases, digest_of
 from dashboard.study.model import Study
 from engine import CaseError, solve, solve_opf
 from engine.progress import Progress
+from engine.studies.balanced import require_balanced
 from engine.studies.opf import Optimum
 
 
@@ -19,7 +20,7 @@ class Dispatcher:
 
     def _one(self, study: Study, index: int, objective: str, progress: Progress) -> Dispatch:
         scenario, q_limits = study.scenarios[index], study.options.q_limits
-        case = self._cases.edited(study, scenario)
+        case = require_balanced(self._cases.edited(study, scenario), "the optimal power flow")
         content = [digest_of(self._cases.base(study)), scenario.to_data()["edits"]]
 
         def report(fraction: float, words: str) -> None:

@@ -13,6 +13,7 @@ from dashboard.study.examples import PAPER_STUDIES
 from engine import Case, CaseError
 from engine.model.columns import quoted
 from engine.progress import Progress, ignore_progress
+from engine.studies.balanced import require_balanced
 from engine.studies.continuation import PvCurve, trace_pv_curve
 
 
@@ -30,14 +31,17 @@ class Papers:
             case "thakor":
                 return reviews.thakor(solved("thakor"))
             case "sharma":
-                case = self._cases.base(PAPER_STUDIES["sharma-opf"])
+                case = self._balanced_case("sharma-opf")
                 return reviews.sharma(solved("sharma"), case, *self._optimum(case, progress))
             case "hemasree":
-                case = self._cases.base(PAPER_STUDIES["hemasree"])
+                case = self._balanced_case("hemasree")
                 return reviews.hemasree(case, self._curve(case, progress))
             case "singh":
                 return reviews.singh(solved("singh10"), solved("singh33"))
         raise CaseError(f"there is no publication called {quoted(key)}")
+
+    def _balanced_case(self, key: str) -> Case:
+        return require_balanced(self._cases.base(PAPER_STUDIES[key]), "this review")
 
     def _optimum(self, case: Case, progress: Progress) -> tuple[float, pd.DataFrame, pd.DataFrame]:
         def compute() -> tuple[float, pd.DataFrame, pd.DataFrame]:

@@ -10,6 +10,7 @@ from dashboard.units import Units
 from engine import Case, trace_pv_curve
 from engine.model.edits import apply_edits
 from engine.progress import Progress, ignore_progress
+from engine.studies.balanced import require_balanced
 from engine.studies.continuation import PvCurve
 
 
@@ -53,7 +54,8 @@ def trace_study(
     release_limits: bool = False,
     progress: Progress = ignore_progress,
 ) -> Stability:
-    base, q_limits = services.cases.base(study), study.options.q_limits
+    base = require_balanced(services.cases.base(study), "the PV curve")
+    q_limits = study.options.q_limits
     target = apply_edits(base, growth.toward.edits) if growth.toward else None
     options: dict[str, Any] = {"q_limits": q_limits, "release_limits": q_limits and release_limits}
 

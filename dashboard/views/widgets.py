@@ -37,6 +37,17 @@ def card(title: Any, *body: Any, controls: Any = None, className: str = "") -> C
     return html.Section([head, *body], className=f"card {className}")
 
 
+def balanced_only(name: str) -> Component:
+    """What stands in for a view while a three-phase feeder is open."""
+    words = [
+        html.Strong(f"{name} applies to balanced cases only"),
+        html.P(
+            "This case is a three-phase feeder. Pick a balanced one to use it.", className="muted"
+        ),
+    ]
+    return html.Section(html.Div(words, className="balanced-only"), className="card")
+
+
 def graph(graph_id: str, height_px: int, figure: dict[str, Any] | None = None) -> Component:
     """A chart with buttons that save it; assets/widgets.js answers them."""
     config: Any = {

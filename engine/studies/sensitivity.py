@@ -11,9 +11,11 @@ import numpy as np
 from engine.methods.registry import METHODS
 from engine.model.case import Case
 from engine.model.errors import CaseError
+from engine.model.feeder import AnyCase
 from engine.options import Options
 from engine.progress import Progress, ignore_progress
 from engine.solving import objection_to, solve
+from engine.studies.balanced import require_balanced
 
 LARGEST_FACTOR = 64.0
 STEPS = 16
@@ -73,7 +75,7 @@ class Sensitivity:
 
 
 def study_sensitivity(
-    case: Case,
+    case: AnyCase,
     vary: str = "rx",
     methods: Sequence[str] = ("nr", "fdxb"),
     *,
@@ -81,6 +83,7 @@ def study_sensitivity(
     **options: Any,
 ) -> Sensitivity:
     """Solve afresh at factors up to the last with a solution. `options` are those of `solve`."""
+    case = require_balanced(case, "the sensitivity sweep")
     _check(case, vary, methods, options)
     scaled = cache(partial(SCALINGS[vary], case))
 

@@ -13,6 +13,7 @@ from dashboard.views.ids import STUDY
 from dashboard.views.widgets import card, grid_options
 from engine import CaseError
 from engine.model.elements import Generators
+from engine.studies.balanced import require_balanced
 from engine.studies.opf.costs import cost_problems
 
 _GRID, _SCOPE = "dispatch-costs", "dispatch-costs-scope"
@@ -77,7 +78,8 @@ def register(app: Dash, services: Services) -> None:
     def show(data: Any) -> tuple[Any, ...]:
         try:
             study = Study.parse(data)
-            rows = cost_rows(services.cases.edited(study, study.scenario).generators)
+            case = services.cases.edited(study, study.scenario)
+            rows = cost_rows(require_balanced(case, "a cost curve").generators)
         except CaseError:
             raise PreventUpdate from None
         height_px = _ROW_PX * min(len(rows), _MOST_ROWS_SHOWN) + _FRAME_PX

@@ -11,6 +11,7 @@ from dashboard.figures.style import theme_named
 from dashboard.services import Services
 from dashboard.study.model import Study
 from dashboard.units import Units
+from dashboard.views.balanced import gated, register_gate
 from dashboard.views.dispatch import costs
 from dashboard.views.dispatch.summary import summary
 from dashboard.views.dispatch.tables import generator_table, limit_table
@@ -21,6 +22,7 @@ from engine import CaseError
 from engine.progress import Progress
 from engine.studies.opf import OBJECTIVES
 
+_VIEW = "dispatch"
 _OBJECTIVE, _SUMMARY, _RESULTS = "dispatch-objective", "dispatch-summary", "dispatch-results"
 _LIMITS, _GENERATORS = "dispatch-limits", "dispatch-generators"
 _OUTPUT, _PRICE_P, _PRICE_Q = "dispatch-output", "dispatch-price-p", "dispatch-price-q"
@@ -44,7 +46,7 @@ def layout() -> Component:
         html.Div(prices, className="pair"),
         card("Set-points and costs", html.Div(id=_GENERATORS, className="dispatch-scroll")),
     ]
-    return html.Div(
+    view = html.Div(
         [
             card(term("Optimal power flow"), html.Div(id=_SUMMARY), controls=controls),
             html.Div(results, id=_RESULTS, className="stack", hidden=True),
@@ -52,6 +54,7 @@ def layout() -> Component:
         ],
         className="stack dispatch",
     )
+    return gated(_VIEW, "Dispatch", view)
 
 
 def register(app: Dash, services: Services) -> None:
@@ -62,6 +65,7 @@ def register(app: Dash, services: Services) -> None:
     ]
     inputs = [Input(STUDY, "data"), Input(THEME, "data"), Input(_OBJECTIVE, "value")]
     register_job(app, services, show, outputs, inputs, patience_s=1)
+    register_gate(app, services, _VIEW)
     costs.register(app, services)
 
 
@@ -73,7 +77,7 @@ def show(
         study = Study.parse(data)
         units = Units.of(services.cases.base(study))
         dispatches = services.dispatcher.optimise(study, objective, progress)
-    except CaseError:  # the editor beside this view says what is wrong with the study
+    except CaseError:  # the editor, or the notice for a feeder, gives the reason
         raise PreventUpdate from None
     return [
         summary(study, dispatches, units, theme),

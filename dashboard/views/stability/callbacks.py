@@ -10,6 +10,7 @@ from dashboard.figures.style import Theme, empty_figure, theme_named
 from dashboard.services import Services
 from dashboard.services.stability import Growth, trace_study
 from dashboard.study.model import Study
+from dashboard.views.balanced import register_gate
 from dashboard.views.ids import STUDY, THEME
 from dashboard.views.jobs import register_job
 from dashboard.views.stability import ids
@@ -29,6 +30,7 @@ def register(app: Dash, services: Services) -> None:
         Output(ids.TARGET, "display"),
         Input(ids.GROWTH, "value"),
     )
+    register_gate(app, services, ids.VIEW)
     _choices(app, services)
     outputs = [Output(part, "children") for part in (ids.SUMMARY, ids.WEAKEST)]
     outputs += [Output(chart, "figure") for chart in _CHARTS]

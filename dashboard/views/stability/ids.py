@@ -1,5 +1,6 @@
 """The ids that the Stability tab owns."""
 
+VIEW = "stability"
 SUMMARY = "stability-summary"
 WEAKEST = "stability-weakest"
 

@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.views.balanced import gated
 from dashboard.views.stability import ids
 from dashboard.views.widgets import attributes, card, graph, on_click, switch, term
 
@@ -34,7 +35,7 @@ def layout() -> Component:
         _chart(term("Plain Newton-Raphson: iterations", "iteration"), ids.ITERATIONS),
         _chart(term("Plain Newton-Raphson: conditioning", "condition number"), ids.CONDITION),
     ]
-    return html.Div(
+    view = html.Div(
         [
             _controls(),
             html.Section(id=ids.SUMMARY, className="card"),
@@ -44,6 +45,7 @@ def layout() -> Component:
         ],
         className="stack stability",
     )
+    return gated(ids.VIEW, "Stability", view)
 
 
 def _chart(title: Component, graph_id: str) -> Component:

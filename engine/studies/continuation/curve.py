@@ -10,11 +10,12 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.methods.reactive_limits import AT_MAXIMUM, AT_MINIMUM, REGULATING
 from engine.model.case import Case
-from engine.model.errors import CaseError
+from engine.model.feeder import AnyCase
 from engine.network.prepared import DEAD, Network
 from engine.progress import Progress, ignore_progress
 from engine.result import Result
 from engine.solving import solve
+from engine.studies.balanced import require_balanced
 from engine.studies.continuation.corrector import Point
 from engine.studies.continuation.growth import Growth, growth_of
 from engine.studies.continuation.limits import room_pu
@@ -53,7 +54,7 @@ class PvCurve:
 
 
 def trace_pv_curve(
-    case: Case,
+    case: AnyCase,
     q_limits: bool = False,
     *,
     release_limits: bool = False,
@@ -70,8 +71,7 @@ def trace_pv_curve(
     it regulates again once its voltage passes its set-point, as in `solve`.
     `with_newton` also tries plain Newton-Raphson along the way.
     """
-    if not isinstance(case, Case):
-        raise CaseError(f"trace_pv_curve needs a case from load_case, not {type(case).__name__}")
+    case = require_balanced(case, "the PV curve")
     growth = growth_of(case, buses, toward)
     progress(0.0, "the starting point")
     base = solve(case, "auto", q_limits=q_limits)

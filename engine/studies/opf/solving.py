@@ -8,8 +8,10 @@ import numpy as np
 from engine.model.case import Case
 from engine.model.columns import quoted
 from engine.model.errors import CaseError
+from engine.model.feeder import AnyCase
 from engine.network.prepared import Network, prepare
 from engine.progress import Progress, ignore_progress
+from engine.studies.balanced import require_balanced
 from engine.studies.opf import tables
 from engine.studies.opf.costs import cost_problems, total_cost
 from engine.studies.opf.limits import LimitReport, held_generators, limit_problems, limits_of
@@ -36,13 +38,13 @@ _MOST_NAMED = 3
 
 
 def solve_opf(
-    case: Case, objective: str = "cost", *, progress: Progress = ignore_progress
+    case: AnyCase, objective: str = "cost", *, progress: Progress = ignore_progress
 ) -> Optimum:
     """The dispatch of least "cost" or least "losses" that keeps every limit.
 
     Finding none is a result with a `reason`. Missing or malformed costs raise `CaseError`.
     """
-    check_opf(case, objective)
+    case = check_opf(case, objective)
     network = prepare(case)
     if not network.is_running.any():
         return Optimum(objective, False, "No slack bus has a generator in service.")
@@ -74,10 +76,9 @@ def has_costs(case: Case) -> bool:
     return bool((case.generators.in_service & (case.generators.cost_model != "none")).any())
 
 
-def check_opf(case: Case, objective: str) -> None:
-    """Raise `CaseError` for whatever `solve_opf` would refuse."""
-    if not isinstance(case, Case):
-        raise CaseError(f"solve_opf needs a balanced case, not {type(case).__name__}")
+def check_opf(case: AnyCase, objective: str) -> Case:
+    """Return the case, or raise `CaseError` for whatever `solve_opf` would refuse."""
+    case = require_balanced(case, "the optimal power flow")
     if not isinstance(objective, str) or objective not in OBJECTIVES:
         raise CaseError(f"objective {quoted(objective)} is not one of {', '.join(OBJECTIVES)}")
     network = prepare(case)
@@ -92,6 +93,7 @@ def check_opf(case: Case, objective: str) -> None:
         problems += cost_problems(case.generators, is_running)
     if problems:
         raise CaseError(problems)
+    return case
 
 
 def _reporter(progress: Progress, start: float, share: float, words: str) -> Callable[[int], None]:
