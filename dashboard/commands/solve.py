@@ -16,6 +16,7 @@ _FIGURES = (
     "converged",
     "reason",
     "iterations",
+    "unknowns",
     "mismatch_history",
     "solve_time_ms",
     "loss_mw",
@@ -58,6 +59,41 @@ _TABLES = {
         "unit": "",
     },
 }
+_FEEDER_TABLES = {
+    "buses": {
+        "bus": ">",
+        "phase": "",
+        "vm_pu": ".5f",
+        "va_deg": "z.4f",
+        "volts": ".1f",
+        "line_to_line": "",
+        "line_vm_pu": ".5f",
+        "line_va_deg": "z.4f",
+        "floating": "",
+    },
+    "branch_phases": {
+        "from_bus": ">",
+        "to_bus": ">",
+        "phase": "",
+        "current_a": ".2f",
+        "p_from_mw": _POWER,
+        "q_from_mvar": _POWER,
+        "loss_mw": "z.6f",
+        "loading_percent": ".1f",
+    },
+    "regulators": {
+        "transformer": "",
+        "controlled": "",
+        "tap": ".5f",
+        "step": "z.0f",
+        "relay_volts": ".2f",
+        "band_low_volts": ".2f",
+        "band_high_volts": ".2f",
+        "at_limit": "",
+    },
+    "generators": {"bus": ">", "p_mw": _POWER, "q_mvar": _POWER, "in_service": ""},
+    "violations": _TABLES["violations"],
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -89,36 +125,40 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> ExitStatus:
+    case = engine.load_case(arguments.case)
     result = engine.solve(
-        engine.load_case(arguments.case),
+        case,
         method=arguments.method,
         start=arguments.start,
         tolerance=arguments.tolerance,
         max_iterations=arguments.max_iterations,
         q_limits=arguments.q_limits,
     )
-    show(_json(result) if arguments.json else _text(arguments.case, result))
+    is_feeder = isinstance(case, engine.Feeder)
+    show(_json(result, is_feeder) if arguments.json else _text(arguments.case, result, is_feeder))
     return ExitStatus.OK if result.converged else ExitStatus.NOT_SOLVED
 
 
-def _json(result: engine.Result) -> str:
+def _json(result: engine.Result, is_feeder: bool) -> str:
+    names = [*_TABLES, *(("bus_summary", "branch_phases", "regulators") if is_feeder else ())]
     figures = {name: getattr(result, name) for name in _FIGURES}
     tables: dict[str, object] = {
-        name: getattr(result, name) if result.converged else [] for name in _TABLES
+        name: getattr(result, name) if result.converged else [] for name in names
     }
     return as_json(figures | tables)
 
 
-def _text(source: str, result: engine.Result) -> str:
+def _text(source: str, result: engine.Result, is_feeder: bool) -> str:
     heading = f"{source}, {_name(result.method)}"
     if not result.converged:
         return f"{heading}: did not converge. {result.reason}"
     tables = [
-        as_text(name.capitalize(), table, formats)
-        for name, formats in _TABLES.items()
+        as_text(name.replace("_", " ").capitalize(), table, formats)
+        for name, formats in (_FEEDER_TABLES if is_feeder else _TABLES).items()
         if len(table := getattr(result, name))
     ]
-    return "\n\n".join(["\n".join([f"{heading}: {_outcome(result)}", *_summary(result)]), *tables])
+    summary = [f"{heading}: {_outcome(result)}", *_summary(result, is_feeder)]
+    return "\n\n".join(["\n".join(summary), *tables])
 
 
 def _outcome(result: engine.Result) -> str:
@@ -128,12 +168,16 @@ def _outcome(result: engine.Result) -> str:
     return f"converged in {count}, to a mismatch of {result.mismatch_history[-1]:.1e} pu."
 
 
-def _summary(result: engine.Result) -> list[str]:
-    lines = []
+def _summary(result: engine.Result, is_feeder: bool) -> list[str]:
+    lines, buses = [], result.bus_summary
     if not result.is_approximation:
-        lowest = result.buses.loc[result.buses["vm_pu"].idxmin()]
+        lowest = buses.loc[buses["vm_pu"].idxmin()]
         lines.append(f"Losses: {result.loss_mw:.6g} MW")
         lines.append(f"Lowest voltage: {lowest['vm_pu']:.5f} pu at bus {lowest['bus']}")
+    if is_feeder:
+        worst = buses.loc[buses["unbalance_percent"].idxmax()]
+        lines.append(f"Worst unbalance: {worst['unbalance_percent']:.2f} % at bus {worst['bus']}")
+        lines.append(f"Unknowns: {result.unknowns:,}")
     lines.append(f"Limit violations: {len(result.violations) or 'none'}")
     if result.unserved_mw:
         lines.append(f"Unserved load, on buses that no slack reaches: {result.unserved_mw:.6g} MW")

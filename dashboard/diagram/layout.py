@@ -10,24 +10,24 @@ from scipy.sparse.csgraph import connected_components
 from dashboard.diagram import plane
 from dashboard.diagram.stress import stress_layout
 from dashboard.diagram.tree import tree_layout
-from engine import Case
 from engine.arrays import Array, Complexes, Integers
+from engine.model.feeder import AnyCase
 
 _LANDSCAPE = 900 + 500j
 _MOST_STRETCH = 2.6
 
 
-def bus_positions(case: Case, labels: Array) -> Integers:
+def bus_positions(case: AnyCase, labels: Array) -> Integers:
     """The rows, from 0, of the buses with these numbers or names."""
     return np.asarray(pd.Index(case.buses.bus.astype(str)).get_indexer(labels.astype(str)), int)
 
 
-def branch_ends(case: Case) -> Integers:
+def branch_ends(case: AnyCase) -> Integers:
     labels = case.branches.from_bus, case.branches.to_bus
     return np.column_stack([bus_positions(case, end) for end in labels])
 
 
-def bus_points(base: Case, case: Case, size: complex) -> Complexes:
+def bus_points(base: AnyCase, case: AnyCase, size: complex) -> Complexes:
     """The buses of `case`, an edited `base`, in a box of this size centred on zero."""
     points = _layout(base)
     if size.imag > 1.15 * size.real:
@@ -37,9 +37,9 @@ def bus_points(base: Case, case: Case, size: complex) -> Complexes:
 
 
 @lru_cache(maxsize=32)
-def _layout(case: Case) -> Complexes:
+def _layout(case: AnyCase) -> Complexes:
     count, ends = len(case.buses), branch_ends(case)
-    root = int(np.argmax(case.buses.type == "slack"))
+    root = int(next(iter(case.source_rows), 0))
     closed = _joined(ends[case.branches.in_service], count, root)
     if len(closed) == count - 1:
         return tree_layout(_graph(closed, count), root)
@@ -61,7 +61,7 @@ def _joined(ends: Integers, count: int, root: int) -> Integers:
     return np.unique(np.sort(links, axis=1), axis=0)
 
 
-def _with_added_buses(points: Complexes, case: Case, size: complex) -> Complexes:
+def _with_added_buses(points: Complexes, case: AnyCase, size: complex) -> Complexes:
     """A bus that a scenario adds takes the freest spot beside a neighbour."""
     if len(points) == len(case.buses):
         return points

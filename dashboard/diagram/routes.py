@@ -22,8 +22,13 @@ class Routes:
     bow: Complexes
 
     @classmethod
-    def between(cls, points: Complexes, ends: Integers, clearance: float) -> Self:
-        """Straight, unless that would hide a parallel branch or run through a bus."""
+    def between(
+        cls, points: Complexes, ends: Integers, clearance: float, banks: Integers | None = None
+    ) -> Self:
+        """Straight, unless that would hide a parallel branch or run through a bus.
+
+        Branches with the same number in `banks` share one path.
+        """
         start, end = points[ends.T]
         pairs = np.sort(ends, axis=1)
         sideways = 1j * plane.unit(points[pairs[:, 1]] - points[pairs[:, 0]])
@@ -38,8 +43,8 @@ class Routes:
             parallel.setdefault((low, high), []).append(row)
         for rows in parallel.values():
             if len(rows) > 1:
-                lanes = np.arange(len(rows)) - (len(rows) - 1) / 2
-                bow[rows] += lanes * 0.8 * clearance * sideways[rows]
+                lanes = np.unique(rows if banks is None else banks[rows], return_inverse=True)[1]
+                bow[rows] += (lanes - lanes.max() / 2) * 0.8 * clearance * sideways[rows]
         return cls(start, end, bow)
 
     def at(self, share: ArrayLike) -> Complexes:

@@ -67,7 +67,9 @@ def solver_facts(comparison: Comparison) -> dict[str, str]:
         "Start": options.start.capitalize(),
         "Reactive limits": "Enforced" if options.q_limits else "Reported, not enforced",
     }
-    if "gs" in comparison.study.methods:
+    if comparison.is_three_phase:
+        del facts["Start"], facts["Reactive limits"]  # a feeder's methods have neither
+    elif "gs" in comparison.study.methods:
         facts["Gauss-Seidel acceleration"] = f"{options.acceleration:g}"
     return facts | {"Software": f"GridLens {engine.__version__}"}
 

@@ -12,8 +12,8 @@ from dashboard.figures.diagram_marks import Marks, bus_size_px, css_colours, sca
 from dashboard.figures.diagram_scene import Scene, difference_scene, run_scene
 from dashboard.figures.style import CLEAR, Figure, Part, Theme, base_layout
 from dashboard.runs import Comparison, Run
-from engine import Case
 from engine.arrays import Complexes
+from engine.model.feeder import AnyCase
 
 _SCALE_HEIGHT_PX, _NOTE_HEIGHT_PX = 44, 20
 _ROOMY_GAP_PX = 45
@@ -38,7 +38,7 @@ class Frame:
     def plot_px(self) -> complex:
         return complex(self.width_px, self.height_px - self.legend_px - _SCALE_HEIGHT_PX)
 
-    def points(self, base: Case, case: Case) -> Complexes:
+    def points(self, base: AnyCase, case: AnyCase) -> Complexes:
         """Every bus, with room at the edges for what hangs on it."""
         edge_px = 2.7 * bus_size_px(bus_points(base, base, self.plot_px), 1)
         return bus_points(base, case, self.plot_px - edge_px * (1 + 1j))
@@ -54,9 +54,12 @@ def diagram_figure(
     frame: Frame = WHOLE,
     shown: Sequence[Run] | None = None,
     selected: str | None = None,
+    phase: str | None = None,
 ) -> Figure:
     """One run. Its scales span the runs `shown`: by default, all that converged."""
-    scene = run_scene(run, comparison.solved if shown is None else shown, comparison.units, theme)
+    scene = run_scene(
+        run, comparison.solved if shown is None else shown, comparison.units, theme, phase
+    )
     return _figure(comparison, scene, theme, frame, selected)
 
 
@@ -67,8 +70,9 @@ def difference_diagram_figure(
     theme: Theme,
     frame: Frame = WHOLE,
     selected: str | None = None,
+    phase: str | None = None,
 ) -> Figure:
-    scene = difference_scene(run, reference, comparison.units, theme)
+    scene = difference_scene(run, reference, comparison.units, theme, phase)
     return _figure(comparison, scene, theme, frame, selected)
 
 

@@ -5,17 +5,19 @@ from typing import Any
 import numpy as np
 
 from dashboard.diagram import plane
+from dashboard.diagram.labels import place_labels
 from dashboard.diagram.layout import bus_positions
 from dashboard.diagram.routes import Routes, free_directions
-from dashboard.figures.diagram_scene import DEAD, OPEN, Scene, violating
+from dashboard.figures.diagram_phases import has_phase
+from dashboard.figures.diagram_scene import ABSENT, DEAD, OPEN, Scene, violating
 from dashboard.figures.style import CLEAR, Part, Theme, escape, numbers
+from engine import Feeder
 from engine.arrays import Array, Complexes, Flags
 from engine.studies.comparison import row_labels
 
 MOST_BUSES_IN_SVG = 400
 LARGEST_BUS_PX, SMALLEST_LABELLED_BUS_PX, SMALLEST_DETAILED_BUS_PX = 34, 13, 9
 _BUS_SHARE_OF_GAP = 0.6
-_LONGEST_INNER_LABEL = 4
 _WIDTH_STEPS = 5
 # Orange through pale to blue, which every kind of colour vision tells apart.
 _DIVERGING = np.array(
@@ -39,11 +41,23 @@ class Marks:
         self.bus_px = bus_size_px(points, zoom)
         self.symbol_px = min(0.55 * self.bus_px, 17)
         self.is_detailed = self.bus_px >= SMALLEST_DETAILED_BUS_PX
-        self.routes = Routes.between(points, scene.ends, 0.85 * bus_size_px(points, 1))
+        self.routes = Routes.between(points, scene.ends, 0.85 * bus_size_px(points, 1), scene.banks)
         self.type = "scatter" if len(points) <= MOST_BUSES_IN_SVG else "scattergl"
         self.bus_labels = row_labels(scene.run.outcome.buses)
-        self.has_inner_labels = max(map(len, self.bus_labels)) <= _LONGEST_INNER_LABEL
+        self.is_present = has_phase(self.case, "buses", scene.phase)
         self.keys: list[Part] = []
+        loads, shunts = self.case.loads, self.case.shunts
+        is_drawing = loads.in_service & ((loads.p_mw != 0) | (loads.q_mvar != 0))
+        self.attached = [
+            self._having(self.case.generators.bus),
+            self._having(loads.bus[is_drawing & has_phase(self.case, "loads", scene.phase)]),
+            self._having(
+                shunts.bus[shunts.in_service & has_phase(self.case, "shunts", scene.phase)]
+            ),
+        ]
+        *self.ways, self.label_ways = free_directions(
+            self.routes, scene.ends, [*self.attached, in_view]
+        )
 
     def traces(self, selected: str | None) -> list[Part]:
         drawn = [*self._lines(), *self._branch_marks(), *self._attachments(), *self._buses()]
@@ -82,6 +96,7 @@ class Marks:
     def _branch_marks(self) -> list[Part]:
         scene, routes, theme = self.scene, self.routes, self.theme
         is_seen = self.in_view[scene.ends].any(axis=1) & self.is_detailed
+        is_seen &= scene.branch_kinds != ABSENT
         colours = np.array([scene.kind_colours[kind] for kind in scene.branch_kinds])
         length_px = abs(routes.end - routes.start) * self.zoom
         share = 0.5 + scene.is_transformer * np.minimum(1.25 * self.symbol_px / length_px, 0.3)
@@ -118,15 +133,11 @@ class Marks:
         ]
 
     def _attachments(self) -> list[Part]:
-        case, theme, size_px = self.case, self.theme, self.symbol_px
+        theme, size_px = self.theme, self.symbol_px
         if not self.is_detailed:
             return []
-        has_generator = self._having(case.generators.bus)
-        is_drawing = case.loads.in_service & ((case.loads.p_mw != 0) | (case.loads.q_mvar != 0))
-        has_load = self._having(case.loads.bus[is_drawing])
-        has_shunt = self._having(case.shunts.bus[case.shunts.in_service])
-        wanted = [has_generator, has_load, has_shunt]
-        ways = free_directions(self.routes, self.scene.ends, wanted)
+        wanted, ways = self.attached, self.ways
+        _, has_load, has_shunt = wanted
         spots = [
             self.points + way * (self.bus_px / 2 + reach * size_px) / self.zoom
             for way, reach in zip(ways, (0.8, 0.42, 0.55), strict=True)
@@ -185,11 +196,13 @@ class Marks:
 
     def _buses(self) -> list[Part]:
         scene, theme, buses = self.scene, self.theme, self.case.buses
-        is_slack, is_beyond = buses.type == "slack", violating(scene.run, "buses")
+        is_slack = np.isin(np.arange(len(buses)), self.case.source_rows)
+        is_beyond = violating(scene.run, "buses")
+        source = "Source bus" if isinstance(self.case, Feeder) else "Slack bus"
         symbols = np.where(is_slack, "square", "circle")
         has_value = np.isfinite(scene.bus_values)
         rgb = scale_rgb(np.nan_to_num(scene.bus_values), scene.scale)
-        blank = np.where(scene.is_dead, theme.muted, theme.surface)
+        blank = np.where(scene.is_dead & self.is_present, theme.muted, theme.surface)
         fills = np.where(has_value, css_colours(rgb), blank)
         inks = np.where(rgb @ [0.3, 0.59, 0.11] < 135, "#ffffff", "#18212f")
         inks = np.where(has_value, inks, np.where(scene.is_dead, theme.surface, theme.text))
@@ -197,7 +210,7 @@ class Marks:
             symbols[is_beyond].tolist(), self.bus_px * 1.15 + 4, theme.surface, theme.bad
         )
         ring["line"]["width"] = min(2.2, self.bus_px / 5)
-        self._key("Slack bus", is_slack, 0, marker=self._marker("square", 11, CLEAR, theme.text))
+        self._key(source, is_slack, 0, marker=self._marker("square", 11, CLEAR, theme.text))
         self._key(DEAD, scene.is_dead, 0, marker=self._marker("circle", 11, theme.muted, CLEAR))
         ring_key = ring | {"symbol": "circle", "size": 11}
         self._key("Voltage violation", is_beyond, 0, marker=ring_key)
@@ -205,28 +218,27 @@ class Marks:
             f"{label} · {name}" if name else label
             for label, name in zip(self.bus_labels, buses.name, strict=True)
         ]
-        texts = _hover_texts(np.where(is_slack, "Slack bus", "Bus"), titles, scene.bus_notes)
+        texts = _hover_texts(np.where(is_slack, source, "Bus"), titles, scene.bus_notes)
+        edges = np.where(self.is_present, theme.muted, scene.kind_colours[ABSENT])
         discs = self._trace(
             self.points,
             name="buses",
-            marker=self._marker(symbols.tolist(), self.bus_px, fills.tolist(), theme.muted),
+            marker=self._marker(symbols.tolist(), self.bus_px, fills.tolist(), edges.tolist()),
             **_clickable("buses", self.bus_labels, texts),
         )
         return [self._trace(self.points[is_beyond], marker=ring), discs, self._labels(inks)]
 
     def _labels(self, inks: Array) -> Part:
         rows = np.flatnonzero(self.in_view & (self.bus_px >= SMALLEST_LABELLED_BUS_PX))
-        points, labels = self.points[rows], [self.bus_labels[row] for row in rows]
-        if self.has_inner_labels:
-            fits_px = 1.5 * self.bus_px / max(map(len, labels), default=1)
-            font = {"color": inks[rows].tolist(), "size": min(13, 0.6 * self.bus_px, fits_px)}
-        else:
-            points = points + 1j * (self.bus_px / 2 + 9) / self.zoom
-            most = max(int(plane.nearest_gaps(self.points).min().clip(0, 200) * self.zoom / 6.5), 3)
-            labels = [text if len(text) <= most else f"{text[: most - 1]}…" for text in labels]
-            font = {"color": self.theme.text, "size": 11}
+        labels = place_labels(self.bus_labels, self.points, self.label_ways, self.bus_px, self.zoom)
+        colours = np.where(labels.is_inside, inks, self.theme.text)
+        colours = np.where(self.is_present, colours, self.theme.muted)
         return self._trace(
-            points, "text", text=list(map(escape, labels)), textfont=font, name="labels"
+            labels.points[rows],
+            "text",
+            text=[escape(labels.texts[row]) for row in rows],
+            textfont={"color": colours[rows].tolist(), "size": labels.sizes_px[rows].tolist()},
+            name="labels",
         )
 
     def _highlight(self, selected: str | None, drawn: list[Part]) -> list[Part]:

@@ -6,14 +6,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dashboard.diagram.layout import branch_ends, bus_positions
+from dashboard.figures.diagram_phases import (
+    banks,
+    has_phase,
+    on_phase,
+    over_banks,
+    phase_voltages_pu,
+)
 from dashboard.figures.style import Theme, escape
 from dashboard.quantities import QUANTITIES
 from dashboard.runs import Run
 from dashboard.units import Units
 from engine.arrays import Array, Flags, Floats, Integers
+from engine.model.feeder_elements import PHASES
 from engine.studies.comparison import row_labels, side_by_side
 
-OPEN, DEAD = "Open", "De-energised"
+OPEN, DEAD, ABSENT = "Open", "De-energised", "Lacks this phase"
+_FADED = "rgba(141,152,169,0.25)"
 _VOLTAGE = QUANTITIES["vm_pu"]
 _LEAST_SPAN_PU = 0.02
 _LEAST_CHANGE_PU = 1e-4
@@ -23,6 +32,7 @@ _NOTABLE_SHARE = 0.03  # of the largest change in flow
 @dataclass(frozen=True)
 class Scene:
     run: Run
+    phase: str | None  # None for all of them, and for a balanced case
     note: str
     scale_title: str
     scale: tuple[float, float, float]  # lowest, neutral and highest
@@ -30,6 +40,7 @@ class Scene:
     bus_notes: list[str]
     is_dead: Flags
     ends: Integers
+    banks: Integers
     branch_labels: list[str]
     branch_notes: list[str]
     is_transformer: Flags
@@ -40,17 +51,24 @@ class Scene:
     flow_mw: Floats
 
 
-def run_scene(run: Run, shown: Sequence[Run], units: Units, theme: Theme) -> Scene:
-    """The scales span all the runs `shown`."""
+def run_scene(
+    run: Run, shown: Sequence[Run], units: Units, theme: Theme, phase: str | None = None
+) -> Scene:
+    """The scales span all the runs `shown`, and all three phases when one is chosen."""
+    if phase:
+        shown = [on_phase(other, each) for other in (run, *shown) for each in PHASES]
+    run = on_phase(run, phase)
     case, outcome, ends = run.case, run.outcome, branch_ends(run.case)
     voltages = np.concatenate([_voltages_pu(other) for other in (run, *shown)])
     low = float(np.fmin.reduce(voltages, initial=1.0))
     high = max(float(np.fmax.reduce(voltages, initial=1.0)), low + _LEAST_SPAN_PU)
     largest_mw = max(abs(_flows_mw(other)).max(initial=0) for other in (run, *shown))
-    flow_mw, loading = _flows_mw(run), outcome.branches["loading_percent"].to_numpy()
+    flow_mw, loading = _flows_mw(run), over_banks(case, outcome.branches["loading_percent"], "max")
     is_dead, is_closed = ~outcome.buses["energised"].to_numpy(), case.branches.in_service
     plain = "Unrated" if np.isfinite(loading).any() else "Line"
+    is_present = has_phase(case, "branches", phase)
     kinds = {
+        ABSENT: (~is_present, _FADED),
         OPEN: (~is_closed, theme.muted),
         DEAD: (is_dead[ends].any(axis=1), theme.muted),
         "Overloaded": (violating(run, "branches"), theme.bad),
@@ -59,18 +77,21 @@ def run_scene(run: Run, shown: Sequence[Run], units: Units, theme: Theme) -> Sce
         "Under 50% loaded": (loading >= 0, theme.muted),
         plain: (is_closed, "#8d98a9"),
     }
+    colours = {kind: colour for kind, (_, colour) in reversed(kinds.items())}
     return Scene(
         run=run,
+        phase=phase,
         note=_caveat(run),
-        scale_title="Voltage (pu)",
+        scale_title=f"{_voltage_name(run, phase).capitalize()} (pu)",
         scale=(low, 1.0, high),
         bus_values=_voltages_pu(run),
         bus_notes=[
-            DEAD if dead else f"{value:.4f} pu" if np.isfinite(value) else ""
-            for value, dead in zip(_voltages_pu(run), is_dead, strict=True)
+            DEAD if dead else note
+            for note, dead in zip(_voltage_notes(run, phase), is_dead, strict=True)
         ],
         is_dead=is_dead,
         ends=ends,
+        banks=banks(case),
         branch_labels=row_labels(outcome.branches),
         branch_notes=[
             _flow_note(*state, units) if outcome.converged else ""
@@ -78,16 +99,19 @@ def run_scene(run: Run, shown: Sequence[Run], units: Units, theme: Theme) -> Sce
         ],
         is_transformer=case.branches.is_transformer,
         branch_kinds=np.select([rows for rows, _ in kinds.values()], list(kinds), plain),
-        kind_colours={kind: colour for kind, (_, colour) in reversed(kinds.items())},
+        kind_colours={ABSENT: _FADED} | colours,
         branch_weights=abs(flow_mw) / max(largest_mw, 1e-9),
         weight_title=f"Widest: {units.power(largest_mw)}",
         flow_mw=flow_mw,
     )
 
 
-def difference_scene(run: Run, reference: Run, units: Units, theme: Theme) -> Scene:
+def difference_scene(
+    run: Run, reference: Run, units: Units, theme: Theme, phase: str | None = None
+) -> Scene:
     """`run` less `reference`. A branch that only the reference has is drawn open."""
-    scene = run_scene(run, (), units, theme)
+    scene = run_scene(run, (), units, theme, phase)
+    run, reference = scene.run, on_phase(reference, phase)
     if failed := [other for other in (run, reference) if not other.outcome.converged]:
         note = f"{escape(failed[0].label)} did not converge, so there is no difference to show."
         return replace(scene, note=note)
@@ -107,7 +131,7 @@ def difference_scene(run: Run, reference: Run, units: Units, theme: Theme) -> Sc
     return replace(
         scene,
         note=scene.note or _caveat(reference),
-        scale_title="Change in voltage (pu)",
+        scale_title=f"Change in {_voltage_name(run, phase)} (pu)",
         scale=(-reach_pu, 0.0, reach_pu),
         bus_values=change_pu,
         bus_notes=[
@@ -118,8 +142,11 @@ def difference_scene(run: Run, reference: Run, units: Units, theme: Theme) -> Sc
             f"{note}<br>Change: {units.power(change, sign='+')}"
             for note, change in zip(scene.branch_notes, change_mw, strict=True)
         ],
-        branch_kinds=np.where(np.isin(scene.branch_kinds, [OPEN, DEAD]), scene.branch_kinds, kinds),
+        branch_kinds=np.where(
+            np.isin(scene.branch_kinds, [OPEN, DEAD, ABSENT]), scene.branch_kinds, kinds
+        ),
         kind_colours={
+            ABSENT: _FADED,
             "Little change": "#8d98a9",
             "Less flow": theme.palette[2],
             "More flow": theme.palette[6],
@@ -148,6 +175,7 @@ def _with_branches_of(reference: Run, scene: Scene) -> Scene:
     return replace(
         scene,
         ends=np.concatenate([scene.ends, ends[is_extra]]),
+        banks=np.append(scene.banks, len(scene.banks) + np.arange(count)),
         branch_labels=scene.branch_labels + labels[is_extra].tolist(),
         branch_notes=scene.branch_notes + ["Not in this run"] * count,
         is_transformer=np.append(scene.is_transformer, branches.is_transformer[is_extra]),
@@ -161,10 +189,34 @@ def _voltages_pu(run: Run) -> Floats:
     return values if _VOLTAGE.is_computed_by(run) else np.full_like(values, np.nan)
 
 
+def _voltage_name(run: Run, phase: str | None) -> str:
+    if phase:
+        return f"phase {phase} voltage"
+    return "lowest phase voltage" if len(run.outcome.bus_phases) else "voltage"
+
+
+def _voltage_notes(run: Run, phase: str | None) -> list[str]:
+    notes = [f"{value:.4f} pu" if np.isfinite(value) else "" for value in _voltages_pu(run)]
+    if not (len(run.outcome.bus_phases) and run.outcome.converged):
+        return notes
+    floating = run.outcome.buses["floating"].tolist()
+    for bus, values in enumerate(phase_voltages_pu(run)):
+        names = ("ab", "bc", "ca") if floating[bus] else tuple(PHASES)
+        each = [
+            f"{name}: {value:.4f} pu"
+            for name, value in zip(names, values, strict=True)
+            if np.isfinite(value) and phase in (None, name[0])
+        ]
+        if len(each) > 1:
+            each.append(f"Lowest: {notes[bus]}")
+        notes[bus] = "<br>".join(each) or ABSENT
+    return notes
+
+
 def _flows_mw(run: Run) -> Floats:
     """Midway along each branch, from its from end; zero where there is no solution."""
     table = run.outcome.branches
-    return np.asarray(((table["p_from_mw"] - table["p_to_mw"]) / 2).fillna(0), float)
+    return over_banks(run.case, ((table["p_from_mw"] - table["p_to_mw"]) / 2).fillna(0), "sum")
 
 
 def _flow_note(is_closed: bool, flow_mw: float, loading_percent: float, units: Units) -> str:

@@ -41,9 +41,7 @@ def balanced_only(name: str) -> Component:
     """What stands in for a view while a three-phase feeder is open."""
     words = [
         html.Strong(f"{name} applies to balanced cases only"),
-        html.P(
-            "This case is a three-phase feeder. Pick a balanced one to use it.", className="muted"
-        ),
+        html.P("This is a three-phase feeder. Pick a balanced case instead.", className="muted"),
     ]
     return html.Section(html.Div(words, className="balanced-only"), className="card")
 

@@ -13,6 +13,7 @@ from engine.studies.comparison import largest_voltage_gap_pu
 _TROUBLES = {
     "thermal": ("branch is overloaded", "branches are overloaded"),
     "voltage": ("bus has a voltage out of range", "buses have voltages out of range"),
+    "unbalance": ("bus has its phases out of balance", "buses have their phases out of balance"),
     "reactive": (
         "generator is beyond its reactive power range",
         "generators are beyond their reactive power range",

@@ -11,6 +11,7 @@ _PROBLEMS = {
     ("thermal", "high"): "Overloaded",
     ("voltage", "low"): "Voltage too low",
     ("voltage", "high"): "Voltage too high",
+    ("unbalance", "high"): "Phases out of balance",
     ("reactive", "low"): "Reactive power too low",
     ("reactive", "high"): "Reactive power too high",
 }
@@ -47,6 +48,8 @@ def _breach(row: dict[Any, Any], units: Units) -> Breach:
     def shown(value: float) -> str:
         if row["unit"] == "pu":
             return f"{value:.4f} pu"
+        if row["kind"] == "unbalance":
+            return f"{value:.2f} %"
         return f"{value:,.1f} %" if row["unit"] == "%" else units.power(value, row["unit"])
 
     element = row["element"][:1].upper() + row["element"][1:]

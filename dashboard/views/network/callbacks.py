@@ -15,6 +15,7 @@ from dashboard.views.ids import STUDY, TAB, THEME
 from dashboard.views.network import ids
 from dashboard.views.network.details import active_run, details, find_row, search_choices
 from engine import CaseError
+from engine.model.feeder_elements import PHASES
 
 Data = dict[str, Any]
 _STUDY = Input(STUDY, "data")
@@ -91,6 +92,7 @@ def _pickers(app: Dash, services: Services) -> None:
         [Output(picker, part) for part in ("data", "value") for picker in pickers],
         Output(ids.SEARCH, "data"),
         Output(ids.CHOICES, "data"),
+        Output(ids.PHASE_CONTROL, "hidden"),
         _STUDY,
         State(ids.CHOICES, "data"),
         *(State(picker, "value") for picker in pickers),
@@ -99,11 +101,12 @@ def _pickers(app: Dash, services: Services) -> None:
         try:
             comparison = _compare(services, data)
         except CaseError:
-            return [[], [], None, None, [], None]
+            return [[], [], None, None, [], None, True]
         labels = [{"value": key, "label": run.label} for key, run in _runs(comparison).items()]
         chosen = choose_runs(comparison, list(keys), previous)
         followed = [comparison.study.active, comparison.study.baseline]
-        return [labels, labels, *chosen, search_choices(comparison), followed]
+        is_balanced = not comparison.is_three_phase
+        return [labels, labels, *chosen, search_choices(comparison), followed, is_balanced]
 
 
 def _diagrams(app: Dash, services: Services) -> None:
@@ -114,10 +117,16 @@ def _diagrams(app: Dash, services: Services) -> None:
         Input(THEME, "data"),
         Input(ids.FRAME, "data"),
         _SELECTED,
-        *(Input(control, "value") for control in (ids.MODE, ids.RUN, ids.REFERENCE)),
+        *(Input(control, "value") for control in (ids.MODE, ids.PHASE, ids.RUN, ids.REFERENCE)),
     )
     def show(
-        data: Data, scheme: str, panel: Data, selected: str | None, mode: str, *keys: str
+        data: Data,
+        scheme: str,
+        panel: Data,
+        selected: str | None,
+        mode: str,
+        choice: str,
+        *keys: str,
     ) -> list[Any]:
         theme = theme_named(scheme)
         if not panel:
@@ -127,7 +136,8 @@ def _diagrams(app: Dash, services: Services) -> None:
         except CaseError:
             return [*[empty_figure(theme, "Nothing was solved.")] * 2, None, None]
         run, reference = (_runs(comparison).get(key, comparison.runs[0]) for key in keys)
-        figures = _figures(comparison, mode, (run, reference), theme, frame, selected)
+        phase = choice if comparison.is_three_phase and choice in tuple(PHASES) else None
+        figures = _figures(comparison, mode, (run, reference), theme, frame, selected, phase)
         caption = f"{run.label} minus {reference.label}" if mode == "difference" else run.label
         return [*[*figures, no_update][:2], caption, reference.label]
 
@@ -139,12 +149,15 @@ def _figures(
     theme: Theme,
     frame: Frame,
     selected: str | None,
+    phase: str | None,
 ) -> list[Figure]:
     if mode == "difference":
-        return [difference_diagram_figure(comparison, *runs, theme, frame, selected)]
+        return [difference_diagram_figure(comparison, *runs, theme, frame, selected, phase)]
     if mode == "pair":
-        return [diagram_figure(comparison, run, theme, frame, runs, selected) for run in runs]
-    return [diagram_figure(comparison, runs[0], theme, frame, selected=selected)]
+        return [
+            diagram_figure(comparison, run, theme, frame, runs, selected, phase) for run in runs
+        ]
+    return [diagram_figure(comparison, runs[0], theme, frame, selected=selected, phase=phase)]
 
 
 def _details(app: Dash, services: Services) -> None:

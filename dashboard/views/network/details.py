@@ -1,6 +1,5 @@
 """The card under the diagram: one element's figures in every run, and its switches."""
 
-import math
 from typing import Any
 
 from dash import html
@@ -11,8 +10,10 @@ from dashboard.figures.diagram_scene import violating
 from dashboard.quantities import QUANTITIES, Quantity
 from dashboard.runs import Comparison, Run
 from dashboard.units import Units
+from dashboard.views.network.phases import figure_text, phase_table
 from dashboard.views.widgets import on_click
-from engine import Case
+from engine import Feeder
+from engine.model.feeder import AnyCase
 from engine.studies.comparison import row_labels
 
 _COLUMNS = {
@@ -27,6 +28,13 @@ _COLUMNS = {
         QUANTITIES[name] for name in ("p_from_mw", "q_from_mvar", "loading_percent", "loss_mw")
     ],
     "generators": [QUANTITIES["p_mw"], QUANTITIES["q_mvar"]],
+}
+_FEEDER_COLUMNS = _COLUMNS | {
+    "buses": [
+        Quantity("buses", "vm_pu", "Lowest voltage", "pu", 4),
+        Quantity("buses", "unbalance_percent", "Unbalance", "%", 2),
+        *_COLUMNS["buses"][2:],
+    ]
 }
 _HINT = "Click a bus, branch or generator to see its figures in every run, or to switch it."
 
@@ -69,20 +77,26 @@ def details(comparison: Comparison, selected: str | None) -> list[Component]:
     switches = _switches(active.case, *place, units) if place else []
     scope = html.Span(f"In {comparison.study.scenario.name}:", className="muted")
     controls = html.Div([scope, *switches], className="row") if switches else None
-    headings = [units.heading(column.label, column.unit) for column in _COLUMNS[table]]
+    columns = (_FEEDER_COLUMNS if comparison.is_three_phase else _COLUMNS)[table]
+    headings = [units.heading(column.label, column.unit) for column in columns]
     head = html.Thead(html.Tr([html.Th(text) for text in ("Run", "State", *headings)]))
-    body = html.Tbody([_run_row(run, table, place, units) for run, place in places])
+    body = html.Tbody([_run_row(run, columns, place, units) for run, place in places])
+    solved = [(run, place[1]) for run, place in places if place and run.outcome.converged]
     return [
         html.Div([html.H2(title[0].upper() + title[1:]), controls], className="card-head"),
         html.Div(html.Table([head, body]), className="network-figures", tabIndex=0),
+        *(phase_table(solved, table, units) if comparison.is_three_phase else []),
     ]
 
 
-def _run_row(run: Run, table: str, place: tuple[str, int] | None, units: Units) -> Component:
+def _run_row(
+    run: Run, columns: list[Quantity], place: tuple[str, int] | None, units: Units
+) -> Component:
     cells: list[Any] = [html.Td(run.label, title=run.label)]
     if place is None or not run.outcome.converged:
         reason = "Did not converge" if place else "Not in this scenario"
-        return html.Tr([*cells, html.Td(reason, colSpan=len(_COLUMNS[table]) + 1)])
+        return html.Tr([*cells, html.Td(reason, colSpan=len(columns) + 1)])
+    table = place[0]
     figures = getattr(run.outcome, table).iloc[place[1] - 1]
     if violating(run, table)[place[1] - 1]:
         cells.append(html.Td("Beyond its limit", className="bad"))
@@ -91,15 +105,13 @@ def _run_row(run: Run, table: str, place: tuple[str, int] | None, units: Units) 
     else:
         on, off = ("Closed", "Open") if table == "branches" else ("Running", "Off")
         cells.append(html.Td(on if figures["in_service"] else off))
-    for column in _COLUMNS[table]:
-        value = figures[column.column] * units.scale(column.unit)
-        is_known = column.is_computed_by(run) and math.isfinite(value)
-        text = f"{value:z,.{column.decimals}f}".replace("-", "−")
-        cells.append(html.Td(text if is_known else "—"))
+    for column in columns:
+        text = figure_text(figures[column.column] * units.scale(column.unit), column.decimals)
+        cells.append(html.Td(text if column.is_computed_by(run) else "—"))
     return html.Tr(cells)
 
 
-def _switches(case: Case, table: str, row: int, units: Units) -> list[Component]:
+def _switches(case: AnyCase, table: str, row: int, units: Units) -> list[Component]:
     if table != "buses":
         return [_switch(case, table, row - 1, units)]
     return [
@@ -110,7 +122,7 @@ def _switches(case: Case, table: str, row: int, units: Units) -> list[Component]
     ]
 
 
-def _switch(case: Case, key: str, position: int, units: Units) -> Component:
+def _switch(case: AnyCase, key: str, position: int, units: Units) -> Component:
     table = case.tables[key]
     is_on = bool(table["in_service"][position])
     if key == "branches":
@@ -118,6 +130,9 @@ def _switch(case: Case, key: str, position: int, units: Units) -> Component:
     else:
         column, unit = ("b_mvar", "MVAr") if key == "shunts" else ("p_mw", "MW")
         size = units.power(table[column][position], unit)
+        if isinstance(case, Feeder):
+            is_source = key == "generators" and table["type"][position] == "source"
+            size = "the source" if is_source else f"{table['phase'][position]}, {size}"
         text = f"Switch {'off' if is_on else 'on'} {table.noun} ({size})"
     cell = {"row": position + 1, "column": "in_service", "value": not is_on}
     return html.Button(

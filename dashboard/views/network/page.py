@@ -7,9 +7,11 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard.views.network import ids
-from dashboard.views.widgets import attributes, graph
+from dashboard.views.widgets import attributes, graph, switch
+from engine.model.feeder_elements import PHASES
 
 _MODES = {"one": "One run", "pair": "Side by side", "difference": "Difference"}
+_PHASES = {"all": "All phases"} | {phase: phase for phase in PHASES}
 _MOST_MATCHES = 40
 
 
@@ -24,6 +26,7 @@ def layout() -> Component:
         className="row",
         hidden=True,
     )
+    phase = html.Div(switch(ids.PHASE, "Phase", _PHASES), id=ids.PHASE_CONTROL, hidden=True)
     search = dmc.Select(
         id=ids.SEARCH,
         data=[],
@@ -38,7 +41,9 @@ def layout() -> Component:
     )
     fit = dmc.Button("Fit", id=ids.FIT, size="xs", variant="default")
     tools = html.Div([search, fit], className="row network-tools")
-    controls = html.Div([mode, _run_picker(ids.RUN, "Run"), reference, tools], className="row")
+    controls = html.Div(
+        [mode, _run_picker(ids.RUN, "Run"), reference, phase, tools], className="row"
+    )
     panels = html.Div(list(map(_panel, ids.CAPTIONS, ids.DIAGRAMS)), id=ids.PANELS, className="one")
     return html.Div(
         [
