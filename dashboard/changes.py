@@ -10,7 +10,7 @@ from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell
 from engine.model.feeder import AnyCase
 
 MOST_BUSES_NAMED = 4
-_SWITCH = "in_service"
+_SWITCH, _PHASE = "in_service", "phase"
 
 
 def describe_edits(base: AnyCase, edits: Iterable[Edit]) -> list[str]:
@@ -55,8 +55,10 @@ class _Narrator:
             is_link = "bus" not in table.columns()
             off, on = ("opened", "closed") if is_link else ("switched off", "switched on")
             return f"{name} {on if new else off}"
-        if rules.kind == "bus":
+        if rules.kind == "bus" or edit.column == _PHASE:
             self._rename(edit.table, position)
+        if edit.column == _PHASE:
+            return f"{name} moved to phase {new}"
         return f"{name}: {rules.label} {self._bare(rules, old)} → {self._with_unit(rules, new)}"
 
     def _scale_loads(self, edit: ScaleLoads) -> str:
@@ -73,7 +75,11 @@ class _Narrator:
         if not 0 < len(places) <= MOST_BUSES_NAMED:
             return f"{len(rows):,} loads {factor}"
         subject = "Load" if len(rows) == 1 else "Loads"
-        return f"{subject} at {'bus' if len(places) == 1 else 'buses'} {listed(places)} {factor}"
+        place = f"{'bus' if len(places) == 1 else 'buses'} {listed(places)}"
+        if _PHASE in self._tables["loads"].columns():
+            phases = sorted({self._column("loads", _PHASE)[row - 1] for row in rows})
+            place += f" {'phases' if phases[1:] else 'phase'} {listed(phases)}"
+        return f"{subject} at {place} {factor}"
 
     def _add_row(self, edit: AddRow) -> str:
         table = self._tables[edit.table]
@@ -86,7 +92,7 @@ class _Narrator:
         given = [
             name
             for name, rules in columns.items()
-            if rules.kind != "bus" and row[name] != rules.default
+            if rules.kind != "bus" and name != _PHASE and row[name] != rules.default
         ]
         subject = f"{element} added"
         size = next((name for name in given if name in ("p_mw", "b_mvar")), None)
@@ -97,6 +103,7 @@ class _Narrator:
                 noun, amount = "capacitor" if amount > 0 else "reactor", abs(amount)
             amount = self._with_unit(columns[size], amount)
             subject = f"{noun} of {amount} added at bus {row['bus']}"
+            subject += f" phase {row[_PHASE]}" if _PHASE in row else ""
         details = [
             "switched off"
             if name == _SWITCH
@@ -128,12 +135,12 @@ class _Narrator:
             case "flag":
                 return "on" if value else "off"
             case "choice":
-                return str(value.upper() if len(value) == 2 else value)  # PQ and PV
+                return str(value.upper() if value in ("pq", "pv") else value or "none")
         return str(value)
 
     def _with_unit(self, rules: Column, value: Any) -> str:
         text, unit = self._bare(rules, value), self._units.name(rules.unit)
-        if not unit or math.isinf(value):
+        if not unit or text in ("unlimited", "none"):
             return text
         return f"{text}°" if unit == "°" else f"{text} {unit}"
 

@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.changes import describe_edits, listed
 from dashboard.runs import Comparison, Run
 from dashboard.units import Units
-from dashboard.verdict import Finding, Tone
+from dashboard.verdict import Finding, Tone, worst_unbalance_percent
 from engine.arrays import Floats
 from engine.studies.comparison import row_labels, side_by_side
 
@@ -19,6 +19,7 @@ _BREACHES = {
     ("voltage", "low"): ("voltage too low at", "buses"),
     ("voltage", "high"): ("voltage too high at", "buses"),
     ("thermal", "high"): ("overload on", "branches"),
+    ("unbalance", "high"): ("too much unbalance at", "buses"),
     ("reactive", "low"): ("reactive range exceeded (absorbing) by", "generators"),
     ("reactive", "high"): ("reactive range exceeded by", "generators"),
 }
@@ -92,7 +93,11 @@ def _findings(units: Units, before: Run, after: Run) -> list[Finding]:
     if after.method.is_approximation:
         state = [Finding("The DC approximation gives no losses or voltages.")]
     else:
-        state = [_losses(units, before, after), *_voltages(before, after)]
+        state = [
+            _losses(units, before, after),
+            *_unbalance(before, after),
+            *_voltages(before, after),
+        ]
     return [
         *_supply(units, before.outcome.unserved_mw, after),
         *state,
@@ -126,8 +131,21 @@ def _losses(units: Units, before: Run, after: Run) -> Finding:
     return Finding(f"{text}.", "warn" if change_mw > 0 else "good")
 
 
+def _unbalance(before: Run, after: Run) -> list[Finding]:
+    if after.outcome.bus_phases.empty:
+        return []
+    old, new = (round(worst_unbalance_percent(run), 2) for run in (before, after))
+    if old == new:
+        return [Finding(f"The worst voltage unbalance stays at {new:.2f} %.")]
+    verb = "rises" if new > old else "falls"
+    text = f"The worst voltage unbalance {verb} from {old:.2f} % to {new:.2f} %"
+    if new < old and after.outcome.unserved_mw > before.outcome.unserved_mw:
+        return [Finding(f"{text}, with less load served.")]
+    return [Finding(f"{text}.", "warn" if new > old else "good")]
+
+
 def _voltages(before: Run, after: Run) -> list[Finding]:
-    buses, (old, new) = side_by_side([before.outcome.buses, after.outcome.buses], "vm_pu")
+    buses, (old, new) = side_by_side([before.outcome.voltages, after.outcome.voltages], "vm_pu")
     moves = [
         f"bus {buses[row]} ({100 * old[row]:.1f} → {100 * new[row]:.1f} %"
         f"{'' if rank else ' of nominal'})"
@@ -165,7 +183,9 @@ def _violations(before: Run, after: Run) -> list[Finding]:
     buses = after.outcome.buses
     dead = set(map(str, buses["bus"][~buses["energised"]].tolist()))
     # A bus that went dark has not had its voltage put right.
-    cleared = {key: old[key] for key in gone if not (key[0] == "voltage" and key[2] in dead)}
+    cleared = {
+        key: old[key] for key in gone if not (key[0] in ("voltage", "unbalance") and key[2] in dead)
+    }
     appeared = {key: element for key, element in new.items() if key not in old}
     findings = [*_grouped("New", appeared, "bad"), *_grouped("Cleared", cleared, "good")]
     if remaining := len(new) - len(appeared):

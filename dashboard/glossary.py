@@ -20,8 +20,14 @@ TERMS: dict[str, str] = {
     "P does useful work, and Q holds voltage up.",
     "losses": "Power that turns to heat in lines and transformers before it reaches a customer.",
     "loading": "A branch's flow as a share of its rating. Above 100 % it is overloaded.",
-    "violation": "A broken limit: a bus voltage out of range, an overloaded branch (thermal), or a "
-    "generator outside its reactive range.",
+    "violation": "A broken limit: a bus voltage out of range, an overloaded branch (thermal), a "
+    "generator outside its reactive range, or too much unbalance between phases.",
+    "phase": "One of a feeder's three conductors, a, b and c. Each may carry a different load.",
+    "unbalance": "How unequal a bus's three voltages are: negative sequence as a share of "
+    "positive. Above 2 %, motors overheat.",
+    "current": "The amperes in each phase of a branch, at its from bus.",
+    "regulator": "A transformer that steps its tap to keep the voltage at its relay inside a band.",
+    "unknowns": "How many real numbers the method iterates on. Fewer make an iteration cheaper.",
     "de-energised": "Without a path to a slack bus, and so without power.",
     "unserved load": "Demand at buses that are cut off from supply.",
     "capacitor": "A device that makes reactive power where it is needed, which lifts the voltage.",

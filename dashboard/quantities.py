@@ -1,6 +1,6 @@
 """The result columns that charts and tables show, and which runs have them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -41,3 +41,24 @@ QUANTITIES = {
         Quantity("generators", "q_mvar", "Q", "MVAr", needs_ac=True),
     )
 }
+
+UNBALANCE_LIMIT_PERCENT = 2.0
+UNBALANCE = Quantity("buses", "unbalance_percent", "Unbalance", "%")
+CURRENT = Quantity("branches", "current_a", "Current", "A", 1)
+# What a feeder's tables hold besides.
+FEEDER_QUANTITIES = (
+    Quantity("buses", "vm_highest_pu", "Highest phase", "pu", 5),
+    UNBALANCE,
+    Quantity("buses", "distance_km", "Distance", "km"),
+    Quantity("phase_voltages", "vm_pu", "Voltage", "pu", 5),
+    Quantity("phase_voltages", "va_deg", "Angle", "°"),
+    Quantity("phase_voltages", "volts", "Voltage", "V", 1),
+    *(
+        replace(quantity, table="branch_phases")
+        for quantity in (CURRENT, *QUANTITIES.values())
+        if quantity.table == "branches"
+    ),
+    Quantity("regulators", "step", "Step", "", 1),
+    Quantity("regulators", "tap", "Tap", "pu", 5),
+    Quantity("regulators", "relay_volts", "Relay", "V", 2),
+)

@@ -1,6 +1,7 @@
 """A run is one scenario solved by one method; a comparison is all the runs of a study."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
@@ -10,6 +11,8 @@ from dashboard.units import Units
 from engine import Feeder, Result
 from engine.methods.method import Method
 from engine.model.feeder import AnyCase
+
+_VOLTAGES = ("vm_pu", "va_deg", "volts")
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,24 @@ class Outcome:
         }
         names = [field.name for field in fields(cls) if field.name not in buses]
         return cls(**buses, **{name: getattr(result, name) for name in names})
+
+    @cached_property
+    def phase_voltages(self) -> pd.DataFrame:
+        """A feeder's voltages as they are shown: line to line where the bus floats."""
+        table = self.bus_phases
+        grounded = ~table["floating"]
+        return table[["bus", "phase"]].assign(
+            across=table["phase"].where(grounded, table["line_to_line"]),
+            **{name: table[name].where(grounded, table[f"line_{name}"]) for name in _VOLTAGES},
+        )
+
+    @cached_property
+    def voltages(self) -> pd.DataFrame:
+        """Every voltage, of either kind of case. On a feeder `bus` is such as "675 phase a"."""
+        if self.bus_phases.empty:
+            return self.buses
+        table = self.phase_voltages
+        return table.assign(bus=table["bus"].astype(str) + " phase " + table["across"])
 
 
 @dataclass(frozen=True)

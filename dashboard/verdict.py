@@ -15,9 +15,11 @@ from engine.studies.comparison import differences, largest_voltage_gap_pu
 # Voltages this close are one solution; further apart, a loose tolerance or another root shows.
 AGREEMENT_PU = 1e-4
 MOST_RUNS_NAMED = 3
+NOTABLE_UNBALANCE_PERCENT = 0.25
 _LIMITS = {
     "voltage": ("bus is outside its voltage limits", "buses are outside their voltage limits"),
     "thermal": ("branch is overloaded", "branches are overloaded"),
+    "unbalance": ("bus has too much unbalance", "buses have too much unbalance"),
     "reactive": (
         "generator is outside its reactive range",
         "generators are outside their reactive ranges",
@@ -42,8 +44,8 @@ def verdict(comparison: Comparison) -> list[Finding]:
         *_approximation(comparison),
     ]
     if len(comparison.study.scenarios) > 1 and comparison.solved:
-        findings = [*_outcome(comparison), *_losses(comparison), *_network_state(comparison)]
-        findings += methods
+        findings = [*_outcome(comparison), *_unbalance(comparison), *_losses(comparison)]
+        findings += _network_state(comparison) + methods
     else:
         findings = methods + _network_state(comparison)
     return list(dict.fromkeys(findings))
@@ -77,7 +79,7 @@ def _agreement(comparison: Comparison) -> list[Finding]:
     groups = [runs for runs in map(_exact, _by_scenario(comparison)) if len(runs) > 1]
     if not groups:
         return []
-    gap_pu = max(largest_voltage_gap_pu([run.outcome.buses for run in runs]) for runs in groups)
+    gap_pu = max(largest_voltage_gap_pu([run.outcome.voltages for run in runs]) for runs in groups)
     count = max(map(len, groups))
     if len(comparison.solved) < len(comparison.runs):
         subject = "The methods that converged"
@@ -150,6 +152,31 @@ def _losses(comparison: Comparison) -> list[Finding]:
                 Finding(f"{subject} from {power(old_mw)} to {power(moved[index])}.", tone)
             )
     return findings
+
+
+def _unbalance(comparison: Comparison) -> list[Finding]:
+    """The scenario that moves a feeder's worst unbalance furthest, with as much load served."""
+    study = comparison.study
+    baseline = comparison.best_run(study.baseline)
+    if baseline is None or not comparison.is_three_phase:
+        return []
+    old = worst_unbalance_percent(baseline)
+    worst = {
+        index: worst_unbalance_percent(run)
+        for index in range(len(study.scenarios))
+        if (run := comparison.best_run(index))
+        and run.outcome.unserved_mw <= baseline.outcome.unserved_mw
+    }
+    index = max(worst, key=lambda index: abs(worst[index] - old))
+    if abs((new := worst[index]) - old) < NOTABLE_UNBALANCE_PERCENT:
+        return []
+    subject = f"{_names(comparison, [index])} {'cuts' if new < old else 'raises'}"
+    text = f"{subject} the worst voltage unbalance from {old:.2f} % to {new:.2f} %."
+    return [Finding(text, "good" if new < old else "warn")]
+
+
+def worst_unbalance_percent(run: Run) -> float:
+    return float(run.outcome.buses["unbalance_percent"].fillna(0).max())
 
 
 def _names(comparison: Comparison, scenario_indexes: list[int]) -> str:

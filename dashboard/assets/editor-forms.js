@@ -18,7 +18,7 @@ window.gridlens = window.gridlens || {};
     const form = awaited;
     awaited = null;
     const faults = refusals.filter((refusal) => refusal.row === NEW_ROW);
-    for (const field of form.querySelectorAll("input")) {
+    for (const field of form.querySelectorAll("input, select")) {
       field.ariaInvalid = faults.some((fault) => fault.column === field.name);
     }
     form.querySelector('[aria-invalid="true"]')?.focus();

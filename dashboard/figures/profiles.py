@@ -13,16 +13,17 @@ MOST_BARS = 400
 MOST_JOINED_BUSES = 150
 MOST_MARKERS = 12_000  # beyond this a browser draws only lines quickly
 MOST_IN_LEGEND = 6
+NEEDS_TWO_RUNS = "A difference needs two runs that converged."
 
 
 def profile_figure(comparison: Comparison, quantity: Quantity, theme: Theme) -> Figure:
     runs = quantity.runs(comparison)
     if not runs:
-        return style.empty_figure(theme, _why_no_runs(comparison))
+        return style.empty_figure(theme, why_no_runs(comparison))
     labels, values = side_by_side(quantity.tables(runs), quantity.column)
     if not np.isfinite(values).any():
-        return style.empty_figure(theme, _why_no_values(quantity, labels))
-    figure = _figure(comparison, quantity, theme, runs, labels, values, is_change=False)
+        return style.empty_figure(theme, why_no_values(quantity, labels))
+    figure = element_figure(comparison, quantity, theme, runs, labels, values, is_change=False)
     if quantity.column == "vm_pu":
         figure["data"][:0] = _limit_band(runs[0], theme)
         figure["layout"]["yaxis"]["autorangeoptions"] = _voltage_span(runs[0], values)
@@ -36,35 +37,35 @@ def difference_figure(
     comparison: Comparison, quantity: Quantity, reference: Run | None, theme: Theme
 ) -> Figure:
     if reference is None:
-        return style.empty_figure(theme, _why_no_runs(comparison))
+        return style.empty_figure(theme, why_no_runs(comparison))
     if len(comparison.solved) < 2:
-        return style.empty_figure(theme, "A difference needs two runs that converged.")
+        return style.empty_figure(theme, NEEDS_TWO_RUNS)
     able = quantity.runs(comparison)
     runs = [run for run in able if run is not reference]
     if not runs or len(runs) == len(able):
-        return style.empty_figure(theme, _why_no_runs(comparison))
+        return style.empty_figure(theme, why_no_runs(comparison))
     baseline, *tables = quantity.tables([reference, *runs])
     labels, change = differences(tables, baseline, quantity.column)
     if not np.isfinite(change).any():
-        return style.empty_figure(theme, _why_no_values(quantity, labels))
-    figure = _figure(comparison, quantity, theme, runs, labels, change, is_change=True)
+        return style.empty_figure(theme, why_no_values(quantity, labels))
+    figure = element_figure(comparison, quantity, theme, runs, labels, change, is_change=True)
     figure["layout"]["yaxis"]["uirevision"] = f"{figure['layout']['uirevision']} {reference.label}"
     return figure
 
 
-def _why_no_runs(comparison: Comparison) -> str:
+def why_no_runs(comparison: Comparison) -> str:
     if comparison.solved:
         return "The DC approximation does not compute this."
     return "No run converged, so there is nothing to draw."
 
 
-def _why_no_values(quantity: Quantity, labels: list[str]) -> str:
+def why_no_values(quantity: Quantity, labels: list[str]) -> str:
     if labels and quantity.column == "loading_percent":
         return "No branch has a rating.<br>Enter ratings in the Branches table."
     return f"This case has no energised {quantity.table}."
 
 
-def _figure(
+def element_figure(
     comparison: Comparison,
     quantity: Quantity,
     theme: Theme,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dashboard.study.cell_edits import Edits, Refusal
 from dashboard.study.typed import parse_typed
 from dashboard.units import Units
-from engine import CaseError
+from engine import Case, CaseError, Feeder
 from engine.model.columns import is_blank, quoted
 from engine.model.edits import AddRow, SetCell, Value, apply_edits
 from engine.model.feeder import AnyCase
@@ -28,7 +28,7 @@ class Addition:
         return self.required + self.optional
 
 
-ADDITIONS = {
+_BALANCED_ADDITIONS = {
     "load": Addition("loads", ("bus", "p_mw"), ("q_mvar",), "Draws a fixed P and Q."),
     "generator": Addition(
         "generators",
@@ -48,15 +48,31 @@ ADDITIONS = {
     ),
 }
 
+_ACROSS = "One letter is from that phase to ground, and two are between phases."
+_FEEDER_ADDITIONS = {
+    "load": Addition(
+        "loads", ("bus", "phase", "p_mw"), ("q_mvar",), f"Draws a fixed P and Q. {_ACROSS}"
+    ),
+    "generator": Addition(
+        "generators",
+        ("bus", "phase", "p_mw"),
+        ("q_mvar",),
+        f"Injects a fixed P and Q, as solar does; on abc, a third in each phase. {_ACROSS}",
+    ),
+    "capacitor": Addition(
+        "shunts", ("bus", "phase", "b_mvar"), (), f"Makes this Q at 1 pu. {_ACROSS}"
+    ),
+    "line": Addition(
+        "branches",
+        ("from_bus", "to_bus", "phases", "code", "length_km"),
+        ("rating_a",),
+        "The line code gives its impedance, and must be for as many conductors as it has phases.",
+    ),
+}
+
 
 def additions_for(case: AnyCase) -> dict[str, Addition]:
-    """Those whose table and columns this case has."""
-    return {
-        element: addition
-        for element, addition in ADDITIONS.items()
-        if addition.table in case.tables
-        and set(addition.fields) <= case.tables[addition.table].columns().keys()
-    }
+    return _FEEDER_ADDITIONS if isinstance(case, Feeder) else _BALANCED_ADDITIONS
 
 
 def add_element(
@@ -71,7 +87,7 @@ def add_element(
     new: Edits = (AddRow(addition.table, values),)
     if not faults and element == "capacitor" and float(str(values["b_mvar"])) <= 0:
         faults["b_mvar"] = "a capacitor's must be above zero"
-    if not faults and element == "generator":
+    if not faults and element == "generator" and isinstance(case, Case):
         new = _generator_edits(case, values, faults)
     if not faults:
         try:
@@ -106,7 +122,7 @@ def _read_form(
     return values, faults
 
 
-def _generator_edits(case: AnyCase, values: dict[str, Value], faults: dict[str, str]) -> Edits:
+def _generator_edits(case: Case, values: dict[str, Value], faults: dict[str, str]) -> Edits:
     """The generator, and the type that its bus needs for it to behave as asked."""
     bus, generators = str(values["bus"]), case.generators
     position = case.buses.bus.astype(str).tolist().index(bus)

@@ -89,13 +89,16 @@ def _table_holding(case: AnyCase, key: str, cells: Sequence[TypedCell]) -> Table
 
 def _check_buses_match(table: Table, cells: Sequence[TypedCell]) -> None:
     """A block pasted with its bus column must line up, or its figures would land elsewhere."""
+    keys = {cell.column: "bus" for cell in cells if table.columns()[cell.column].kind == "bus"}
+    if keys:
+        keys["phase"] = "phase"  # a feeder has several rows at one bus
     for cell in cells:
-        if table.columns()[cell.column].kind == "bus":
+        if cell.column in keys:
             here = table[cell.column][cell.row - 1]
-            if str(cell.value).strip() != str(here):
+            if str(cell.value).strip().lower() != str(here).lower():
                 raise CaseError(
                     f"Nothing was pasted: the block has {quoted(cell.value)} where the table has "
-                    f"bus {here}. Line up the rows, and leave out any heading."
+                    f"{keys[cell.column]} {here}. Line up the rows, and leave out any heading."
                 )
 
 

@@ -21,6 +21,7 @@ MAX_ITERATIONS = 20_000
 MAX_EDITS = 50_000
 MAX_SCENARIOS = 12
 MAX_NAME_LENGTH = 80
+FEEDER_METHODS = ("nr", "fd-radial")
 
 Name = Annotated[
     str,

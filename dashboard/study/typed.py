@@ -16,7 +16,8 @@ def parse_typed(typed: Value, column: Column, units: Units) -> Value:
     """Raises ValueError with the cause. None stands for "no limit"."""
     if column.kind == "text":
         return str(column.parse_cell(typed))
-    if is_blank(typed) and not (column.may_be_unlimited or column.kind == "numbers"):
+    may_be_blank = column.may_be_unlimited or column.kind == "numbers" or "" in column.choices
+    if is_blank(typed) and not may_be_blank:
         raise ValueError("a value is needed")
     if column.kind != "number":
         value: Value = column.parse_cell(typed)

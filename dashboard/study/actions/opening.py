@@ -5,8 +5,10 @@ import binascii
 
 from dashboard.study.actions.action import Action, Context
 from dashboard.study.examples import EXAMPLES, PAPER_STUDIES
-from dashboard.study.model import MAX_NAME_LENGTH, Name, Study
-from engine import CaseError
+from dashboard.study.model import FEEDER_METHODS, MAX_NAME_LENGTH, Name, Study
+from engine import CaseError, Feeder
+from engine.model.feeder import AnyCase
+from engine.solving import objection_to
 
 
 class Open(Action):
@@ -92,8 +94,18 @@ class DeleteStudy(Action):
 def study_on_case(name: str, like: Study, context: Context) -> Study:
     """A new study, solved in the same way as `like`."""
     study = Study(case=name, methods=like.methods, options=like.options)
-    title = " ".join(context.base_case(study).title.split())[:MAX_NAME_LENGTH]
+    case = context.base_case(study)
+    if isinstance(case, Feeder) or isinstance(context.base_case(like), Feeder):
+        study = study.changed(methods=suited_methods(case, like.methods))
+    title = " ".join(case.title.split())[:MAX_NAME_LENGTH]
     return study.changed(title=title or "Study")
+
+
+def suited_methods(case: AnyCase, chosen: tuple[str, ...]) -> tuple[str, ...]:
+    """The chosen methods, with the usual ones in place of those that cannot take the case."""
+    usual = FEEDER_METHODS if isinstance(case, Feeder) else Study().methods
+    suited = [key for key in dict.fromkeys((*chosen, *usual)) if not objection_to(case, key)]
+    return tuple(suited[: len(chosen)]) or chosen
 
 
 ACTIONS: dict[str, type[Action]] = {

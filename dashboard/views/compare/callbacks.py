@@ -6,9 +6,10 @@ from dash import Dash, Input, Output, State, dcc, no_update
 from dash.exceptions import PreventUpdate
 
 from dashboard.exports.csv_file import to_csv
-from dashboard.exports.tables import TABLES, result_table
+from dashboard.exports.tables import result_table, table_titles
 from dashboard.figures import admittance
 from dashboard.figures.convergence import convergence_figure
+from dashboard.figures.phases import distance_figure, phase_figure
 from dashboard.figures.profiles import difference_figure, profile_figure
 from dashboard.figures.style import empty_figure, theme_named
 from dashboard.quantities import QUANTITIES, Quantity
@@ -16,12 +17,13 @@ from dashboard.runs import Comparison, Run
 from dashboard.services import Services
 from dashboard.study.model import Study
 from dashboard.views.compare import grid, ids, sensitivity
+from dashboard.views.compare.feeder import feeder_cards
 from dashboard.views.compare.page import PANELS
 from dashboard.views.compare.summary import refusal, summary
 from dashboard.views.ids import STUDY, THEME
 from dashboard.views.jobs import register_job
-from dashboard.views.widgets import show_chosen
-from engine import CaseError
+from dashboard.views.widgets import balanced_only, show_chosen
+from engine import CaseError, Feeder
 from engine.progress import Progress
 
 Data = dict[str, Any]
@@ -62,7 +64,7 @@ def _overview(app: Dash, services: Services) -> None:
     switches = [
         Input(name, "value") for name in (ids.VIEW, ids.VOLTAGE_QUANTITY, ids.FLOW_QUANTITY)
     ]
-    outputs = [Output(ids.SUMMARY, "children"), *charts]
+    outputs = [Output(ids.SUMMARY, "children"), *charts, Output(ids.FEEDER_CARDS, "children")]
     register_job(app, services, show_overview, outputs, [_STUDY, _THEME, *switches], patience_s=1)
 
 
@@ -73,11 +75,15 @@ def show_overview(
     try:
         comparison = services.solver.compare(Study.parse(data), progress)
     except CaseError as error:
-        return [refusal(str(error)), *[empty_figure(theme, "Nothing was solved.")] * 3]
+        return [refusal(str(error)), *[empty_figure(theme, "Nothing was solved.")] * 3, None]
     if view != "overview":
-        return [summary(comparison, theme), *[no_update] * 3]
-    profiles = [profile_figure(comparison, _quantity(name), theme) for name in quantities]
-    return [summary(comparison, theme), convergence_figure(comparison, theme), *profiles]
+        return [summary(comparison, theme), *[no_update] * 4]
+    voltage, flow = map(_quantity, quantities)
+    shared = [summary(comparison, theme), convergence_figure(comparison, theme)]
+    if comparison.is_three_phase:
+        phased = distance_figure(comparison, voltage, theme), phase_figure(comparison, flow, theme)
+        return [*shared, *phased, feeder_cards(comparison, theme)]
+    return [*shared, *(profile_figure(comparison, each, theme) for each in (voltage, flow)), None]
 
 
 def _differences(app: Dash, services: Services) -> None:
@@ -104,8 +110,11 @@ def _differences(app: Dash, services: Services) -> None:
                 runs.values(), key=lambda run: run.method.is_approximation, default=None
             )
             key = _run_key(default) if default else None
+        reference = runs.get(key or "")
         figures = [
-            difference_figure(comparison, _quantity(column), runs.get(key or ""), theme)
+            phase_figure(comparison, _quantity(column), theme, reference)
+            if comparison.is_three_phase
+            else difference_figure(comparison, _quantity(column), reference, theme)
             for column in ("vm_pu", "va_deg", flow)
         ]
         choices = [{"value": key, "label": run.label} for key, run in runs.items()]
@@ -122,16 +131,21 @@ def _tables(app: Dash, services: Services) -> None:
         Output(ids.TABLE, "rowData"),
         Output(ids.TABLE_NOTE, "children"),
         Output(ids.DOWNLOAD_BUTTON, "disabled"),
+        Output(ids.TABLE_NAME, "data"),
+        Output(ids.TABLE_NAME, "value"),
         _STUDY,
         Input(ids.TABLE_NAME, "value"),
     )
-    def show(data: Data, name: str) -> list[Any]:
-        if name not in TABLES:
-            raise PreventUpdate
-        columns = result_table(_compare(services, data), name)
+    def show(data: Data, chosen: str) -> list[Any]:
+        comparison = _compare(services, data)
+        titles = table_titles(comparison)
+        choices = [{"value": key, "label": title} for key, title in titles.items()]
+        name = chosen if chosen in titles else next(iter(titles))
+        columns = result_table(comparison, name)
         rows = grid.row_data(columns)
-        why_empty = f"There are no {name}." if columns else "No run converged."
-        return [grid.column_definitions(columns, name), rows, None if rows else why_empty, not rows]
+        why_empty = f"There are no {titles[name].lower()}." if columns else "No run converged."
+        table = [grid.column_definitions(columns, name), rows, None if rows else why_empty]
+        return [*table, not rows, choices, no_update if name == chosen else name]
 
     @app.callback(
         Output(ids.DOWNLOAD, "data"),
@@ -142,7 +156,7 @@ def _tables(app: Dash, services: Services) -> None:
     )
     def download(clicks: int | None, data: Data, name: str) -> Any:
         comparison = _compare(services, data)
-        if not clicks or name not in TABLES or not comparison.solved:
+        if not clicks or name not in table_titles(comparison) or not comparison.solved:
             raise PreventUpdate
         content = to_csv(result_table(comparison, name))
         return dcc.send_bytes(content, f"{comparison.study.case}-{name}.csv", "text/csv")
@@ -153,6 +167,7 @@ def _admittance(app: Dash, services: Services) -> None:
         Output(ids.ADMITTANCE, "figure"),
         Output(ids.ADMITTANCE_CAPTION, "children"),
         Output(ids.ADMITTANCE_FRAME, "style"),
+        Output(ids.ADMITTANCE_NOTICE, "children"),
         _STUDY,
         _THEME,
     )
@@ -162,6 +177,8 @@ def _admittance(app: Dash, services: Services) -> None:
             case = services.cases.edited(study, study.scenario)
         except CaseError:
             raise PreventUpdate from None
+        if isinstance(case, Feeder):
+            return [*[no_update] * 3, balanced_only("The admittance matrix")]
         matrix, size = admittance.admittance_matrix(case), len(case.buses)
         caption = admittance.admittance_caption(matrix)
         if len(study.scenarios) > 1:
@@ -169,4 +186,9 @@ def _admittance(app: Dash, services: Services) -> None:
         # On a phone the values scroll sideways instead of overlapping.
         has_values = size <= admittance.MOST_BUSES_WITH_VALUES
         frame = {"minWidth": (size + 1) * admittance.CELL_WIDTH_PX if has_values else 0}
-        return [admittance.admittance_figure(case, matrix, theme_named(scheme)), caption, frame]
+        return [
+            admittance.admittance_figure(case, matrix, theme_named(scheme)),
+            caption,
+            frame,
+            None,
+        ]

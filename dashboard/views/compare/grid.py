@@ -36,5 +36,7 @@ def _definition(column: Column, index: int, table: str, has_runs: bool) -> dict[
         number = {"type": "rightAligned", "valueFormatter": {"function": shown}}
         return {**definition, **number, "flex": 1, "minWidth": 116}
     if has_runs and column.heading != "Name":
-        return {**definition, "width": 72, "pinned": "left"}
+        longest = max((len(str(value)) for value in column.values), default=0)
+        width = min(max(7 * max(longest, len(column.heading)) + 28, 72), 130)
+        return {**definition, "width": width, "pinned": "left"}
     return {**definition, "flex": 1, "minWidth": 140}

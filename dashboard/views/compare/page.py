@@ -21,27 +21,28 @@ def layout() -> Component:
         [
             html.Div(id=ids.SUMMARY, className="stack compare-lead"),
             html.Div(views, className="row compare-views"),
-            html.Div(_overview(), id=ids.OVERVIEW, className="stack"),
+            html.Div(_overview(), id=ids.OVERVIEW, className="overview"),
             html.Div(id=ids.PANEL),
         ],
         className="stack compare",
     )
 
 
-def _chart(title: Component, graph_id: str, controls: Component | None = None) -> Component:
-    return card(title, graph(graph_id, CHART_HEIGHT_PX), controls=controls)
+def _chart(
+    title: Component, graph_id: str, controls: Component | None = None, look: str = ""
+) -> Component:
+    return card(title, graph(graph_id, CHART_HEIGHT_PX), controls=controls, className=look)
 
 
 def _overview() -> list[Component]:
     voltage_switch = switch(ids.VOLTAGE_QUANTITY, "Voltage quantity", _VOLTAGES)
-    pair = [
-        _chart(term("Convergence", "mismatch"), ids.CONVERGENCE),
-        _chart(term("Voltage profile", "voltage"), ids.VOLTAGES, voltage_switch),
+    flow_switch = switch(ids.FLOW_QUANTITY, "Flow quantity", _FLOWS)
+    return [
+        _chart(term("Convergence", "mismatch"), ids.CONVERGENCE, look="convergence"),
+        _chart(term("Voltage profile", "voltage"), ids.VOLTAGES, voltage_switch, "voltages"),
+        html.Div(id=ids.FEEDER_CARDS),
+        _chart(term("Line flows", "flow"), ids.FLOWS, flow_switch, "flows phased"),
     ]
-    flows = _chart(
-        term("Line flows", "flow"), ids.FLOWS, switch(ids.FLOW_QUANTITY, "Flow quantity", _FLOWS)
-    )
-    return [html.Div(pair, className="pair"), flows]
 
 
 def _reference_picker() -> Component:
@@ -61,11 +62,13 @@ def _reference_picker() -> Component:
 
 def _differences() -> list[Component]:
     pair = [
-        _chart(term("Difference in voltage magnitude", "voltage"), ids.MAGNITUDE_CHANGE),
-        _chart(term("Difference in angle", "angle"), ids.ANGLE_CHANGE),
+        _chart(
+            term("Difference in voltage magnitude", "voltage"), ids.MAGNITUDE_CHANGE, look="phased"
+        ),
+        _chart(term("Difference in angle", "angle"), ids.ANGLE_CHANGE, look="phased"),
     ]
     control = switch(ids.FLOW_CHANGE_QUANTITY, "Flow quantity", _FLOWS)
-    flows = _chart(term("Difference in line flows", "flow"), ids.FLOW_CHANGE, control)
+    flows = _chart(term("Difference in line flows", "flow"), ids.FLOW_CHANGE, control, "phased")
     return [_reference_picker(), html.Div(pair, className="pair"), flows]
 
 
@@ -83,7 +86,9 @@ def _tables() -> list[Component]:
         style={"height": PANEL_HEIGHT_PX},
     )
     note = html.P(id=ids.TABLE_NOTE, className="table-note")
-    controls = html.Div([control, button], className="row")
+    controls = html.Div(
+        [html.Div(control, className="sideways"), button], className="row table-controls"
+    )
     body = html.Div([grid, note], className="result-table")
     return [card("Results", body, dcc.Download(ids.DOWNLOAD), controls=controls)]
 
@@ -92,11 +97,12 @@ def _admittance() -> list[Component]:
     frame = html.Div(graph(ids.ADMITTANCE, PANEL_HEIGHT_PX), id=ids.ADMITTANCE_FRAME)
     caption = html.Span(id=ids.ADMITTANCE_CAPTION, className="muted")
     return [
+        html.Div(id=ids.ADMITTANCE_NOTICE, className="stand-in"),
         card(
             term("Bus admittance matrix", "admittance matrix"),
             html.Div(frame, className="sideways"),
             controls=caption,
-        )
+        ),
     ]
 
 

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dashboard.exports.overview import Extreme, key_figures
 from dashboard.figures.style import Theme, run_style
 from dashboard.runs import Comparison, Run
-from dashboard.verdict import Finding, verdict
+from dashboard.verdict import Finding, verdict, worst_unbalance_percent
 from dashboard.views.compare import ids
 from dashboard.views.compare.effects import effects_card
 from dashboard.views.widgets import attributes, term
@@ -22,12 +22,19 @@ _FIGURES = {
     "Worst loading": "loading",
     "Violations": "violation",
 }
-_HEADINGS = {
+_FEEDER_FIGURES = {
+    "Losses": "losses",
+    "Lowest V": "voltage",
+    "Unbalance": "unbalance",
+    "Worst loading": "loading",
+    "Violations": "violation",
+}
+_SOLVING = {
     "Run": "run",
     "Converged": "converged",
     "Iterations": "iteration",
+    "Unknowns": "unknowns",
     "Time": "solve time",
-    **_FIGURES,
 }
 
 
@@ -56,9 +63,15 @@ def _table(comparison: Comparison, theme: Theme) -> list[Component]:
         runs = [comparison.best_run(run.scenario_index) or run for run in runs[::count]]
         note = f"One run a scenario; Tables has all that converged. Marks in the charts: {marks}."
         notes = [html.P(note, className="muted")]
-    head = html.Thead(html.Tr([html.Th(term(*heading)) for heading in _HEADINGS.items()]))
+    headings = _SOLVING | _figures(comparison)
+    head = html.Thead(html.Tr([html.Th(term(*heading)) for heading in headings.items()]))
     body = html.Tbody([_row(comparison, run, theme) for run in runs])
-    return [html.Div(html.Table([head, body]), className="sideways"), *notes]
+    look = "three-phase" if comparison.is_three_phase else ""
+    return [html.Div(html.Table([head, body], className=look), className="sideways"), *notes]
+
+
+def _figures(comparison: Comparison) -> dict[str, str]:
+    return _FEEDER_FIGURES if comparison.is_three_phase else _FIGURES
 
 
 def _sentences(findings: list[Finding]) -> Component:
@@ -86,7 +99,7 @@ def _row(comparison: Comparison, run: Run, theme: Theme) -> Component:
     time = f"{outcome.solve_time_ms:,.{2 if outcome.solve_time_ms < 10 else 0}f} ms"
     if not outcome.converged:
         status = html.Td("No", className="bad")
-        figures = [html.Td(outcome.reason, colSpan=len(_FIGURES), className="reason")]
+        figures = [html.Td(outcome.reason, colSpan=len(_figures(comparison)), className="reason")]
     else:
         is_rough, key = run.method.is_approximation, key_figures(run)
         status = html.Td("Approximate") if is_rough else html.Td("Yes", className="good")
@@ -98,12 +111,19 @@ def _row(comparison: Comparison, run: Run, theme: Theme) -> Component:
             ]
         figures = [
             *voltage,
+            *([_unbalance(run)] if comparison.is_three_phase else []),
             _extreme(key.worst_loading_percent, "{:,.1f} %", "{}"),
             _violations(run),
         ]
     iterations = html.Td("–" if run.method.is_approximation else f"{outcome.iterations:,}")
     timing = _noted(time, "cached") if run.is_cached else html.Td(time)
-    return html.Tr([name, status, iterations, timing, *figures])
+    unknowns = html.Td(f"{outcome.unknowns:,}" if outcome.unknowns else "–")
+    return html.Tr([name, status, iterations, unknowns, timing, *figures])
+
+
+def _unbalance(run: Run) -> html.Td:
+    is_violated = (run.outcome.violations["kind"] == "unbalance").any()
+    return html.Td(f"{worst_unbalance_percent(run):.2f} %", className="warn" if is_violated else "")
 
 
 def _noted(text: str, note: str, tone: str = "") -> html.Td:
@@ -123,5 +143,5 @@ def _violations(run: Run) -> html.Td:
         return html.Td("no thermal" if run.method.is_approximation else "none", className="muted")
     kinds = ", ".join(f"{count:,}\N{NO-BREAK SPACE}{kind}" for kind, count in counts.items())
     if len(counts) > 2:
-        return html.Td(f"{counts.total():,} of 3 kinds", className="warn", title=kinds)
+        return html.Td(f"{counts.total():,} of {len(counts)} kinds", className="warn", title=kinds)
     return html.Td(kinds, className="warn")

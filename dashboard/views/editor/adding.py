@@ -13,7 +13,7 @@ from dashboard.units import Units
 from dashboard.views.editor import ids
 from dashboard.views.ids import STUDY
 from dashboard.views.widgets import attributes
-from engine.model.feeder import AnyCase
+from engine.model.feeder import AnyCase, Feeder
 
 
 def layout() -> Component:
@@ -64,23 +64,26 @@ def register(app: Dash, services: Services) -> None:
 
 
 def _form(case: AnyCase, element: str, addition: Addition) -> Component:
-    columns, units = case.tables[addition.table].columns(), Units.of(case)
-    fields = [
-        dmc.TextInput(
-            name=name,
-            label=units.heading(columns[name].label, columns[name].unit),
-            placeholder="optional" if name in addition.optional else "",
-            autoComplete="off",
-            size="xs",
-        )
-        for name in addition.fields
-    ]
     return html.Form(
         [
             html.P(addition.hint, className="muted"),
-            *fields,
+            *(_field(case, addition, name) for name in addition.fields),
             html.Button(f"Add the {element}", className="submit"),
         ],
         key=element,
         **attributes(data_element=element, data_table=addition.table),
+    )
+
+
+def _field(case: AnyCase, addition: Addition, name: str) -> Component:
+    column = case.tables[addition.table].columns()[name]
+    label, choices = Units.of(case).heading(column.label, column.unit), list(column.choices)
+    if name == "code" and isinstance(case, Feeder):
+        choices = case.line_codes.code.tolist()
+    if choices:
+        options = [html.Option(choice, value=choice) for choice in choices]
+        return html.Label([label, html.Select(options, name=name)], className="choice")
+    placeholder = "optional" if name in addition.optional else ""
+    return dmc.TextInput(
+        name=name, label=label, placeholder=placeholder, autoComplete="off", size="xs"
     )

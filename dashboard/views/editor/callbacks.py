@@ -13,7 +13,7 @@ from dashboard.views.editor import adding, ids
 from dashboard.views.editor.edit_list import edit_count, edit_items
 from dashboard.views.editor.rows import changed_rows, column_definitions, rows_at
 from dashboard.views.ids import REPLY, STUDY
-from engine.model.feeder import AnyCase
+from engine.model.feeder import AnyCase, Feeder
 
 # Loads come first, since they are what people edit most.
 _TABLE_ORDER = ("loads", "generators", "branches")
@@ -41,7 +41,13 @@ def register(app: Dash, services: Services) -> None:
         if shown == [study.case, table.key]:
             return changes, no_update, no_update
         if not shown or shown[0] != study.case:
-            set_props(ids.TABLE, {"data": _table_choices(base)})
+            set_props(
+                ids.TABLE,
+                {
+                    "data": _table_choices(base),
+                    **({} if key == table.key else {"value": table.key}),
+                },
+            )
             set_props(ids.ABOUT, {"children": _about(base)})
         whole = {
             "table": table.key,
@@ -96,7 +102,10 @@ def register(app: Dash, services: Services) -> None:
 
 def _table_choices(case: AnyCase) -> list[dict[str, str]]:
     keys = dict.fromkeys(key for key in (*_TABLE_ORDER, *case.tables) if key in case.tables)
-    return [{"value": key, "label": key.capitalize()} for key in keys]
+    names = {"shunts": "capacitors"} if isinstance(case, Feeder) else {}
+    return [
+        {"value": key, "label": names.get(key, key).replace("_", " ").capitalize()} for key in keys
+    ]
 
 
 def _total_load(case: AnyCase, units: Units) -> str:
@@ -105,6 +114,7 @@ def _total_load(case: AnyCase, units: Units) -> str:
 
 def _about(case: AnyCase) -> list[Any]:
     about = case.about
-    sizes = f"{len(case.buses):,} buses, {case.base_mva:g} MVA base"
+    kind = "three-phase" if isinstance(case, Feeder) else f"{case.base_mva:g} MVA base"
+    sizes = f"{len(case.buses):,} buses, {kind}"
     words = (about.description, about.source and f"Source: {about.source}", about.terms)
     return [html.Summary(f"About {case.title}: {sizes}"), *(html.P(text) for text in words if text)]

@@ -69,7 +69,16 @@ def _by_kind(column: Column, table: Table, name: str) -> dict[str, Any]:
             return {**box, "flex": 0, "width": 50, "minWidth": 50}
         case "choice":
             values = {"values": list(column.choices)}
-            return {"cellEditor": "agSelectCellEditor", "cellEditorParams": values, "minWidth": 100}
+            editor = {"cellEditor": "agSelectCellEditor", "cellEditorParams": values}
+            if name not in ("phase", "phases"):
+                longest = max(map(len, column.choices))
+                return {**editor, "minWidth": max(_CHARACTER_PX * longest + _PADDING_PX, 100)}
+            # Pinning must not reorder the columns: a pasted block follows them.
+            pinned = "left" if list(table.columns())[1] == name else None
+            return {**editor, "pinned": pinned, "flex": 0, "width": 66, "minWidth": 66}
+        case "numbers":
+            longest = max(map(len, table[name]), default=0)
+            return {"minWidth": max(90 * longest, 130)}
     return {"minWidth": 130}
 
 

@@ -12,7 +12,7 @@ from dashboard.views.shell import ids
 from dashboard.views.widgets import attributes, icon
 from engine.methods.registry import METHODS
 from engine.methods.starts import STARTS
-from engine.model.feeder import AnyCase
+from engine.model.feeder import AnyCase, Feeder
 
 _WIDE_LIST: Any = {"width": "min(400px, 94vw)", "position": "bottom-start", "shadow": "md"}
 _DESCRIBED: Any = {"function": "describedOption"}
@@ -45,14 +45,15 @@ def layout(study: Study, cases: list[AnyCase]) -> Component:
 
 
 def case_choices(cases: list[AnyCase], open_name: str, open_case: AnyCase | None = None) -> Any:
-    """The bundled cases, after the open one if that is not among them."""
+    """The bundled cases by kind, after the open one if that is not among them."""
     named = {case.name: case for case in cases}
     if open_case is not None and open_name not in named:
         named = {open_name: open_case, **named}
-    return [
-        {"value": name, "label": case.title, "description": case.about.description}
-        for name, case in named.items()
-    ]
+    groups: dict[str, list[dict[str, str]]] = {"Balanced": [], "Three-phase": []}
+    for name, case in named.items():
+        choice = {"value": name, "label": case.title, "description": case.about.description}
+        groups["Three-phase" if isinstance(case, Feeder) else "Balanced"].append(choice)
+    return [{"group": kind, "items": items} for kind, items in groups.items() if items]
 
 
 def method_choices(study: Study, objections: dict[str, str]) -> Any:
