@@ -59,6 +59,12 @@ class OperatingPoint:
             }
         )
 
+    def branch_phases(self) -> pd.DataFrame:
+        return pd.DataFrame()
+
+    def regulators(self) -> pd.DataFrame:
+        return pd.DataFrame()
+
     def branches(self) -> pd.DataFrame:
         branches, (at_from, at_to) = self.case.branches, self._flows_mva
         rating_mva = np.where(branches.rating_mva > 0, branches.rating_mva, np.nan)

@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
 from engine.diagnosis import explain_doubt, explain_failure
 from engine.methods.method import Stop
 from engine.methods.registry import METHODS
 from engine.operating_point import OperatingPoint
 from engine.options import Options
+from engine.three_phase.point import FeederPoint
+from engine.three_phase.registry import PHASE_METHODS
+from engine.three_phase.solving import explain_feeder_failure
 from engine.violations import Violation
 
 _REASONS = {
@@ -21,6 +23,7 @@ _REASONS = {
     Stop.SINGULAR: "The method's matrix was singular after {count}.",
     Stop.NO_SOURCE: "No slack bus has a generator in service, so nothing is energised.",
     Stop.LIMITS_UNSETTLED: "Buses were still switching at their reactive limits after {count}.",
+    Stop.TAPS_UNSETTLED: "Regulators were still hunting after {count}; widen their bands.",
 }
 
 
@@ -31,8 +34,9 @@ class Result:
     """
 
     def __init__(
-        self, point: OperatingPoint, options: Options, history: Floats, stop: Stop, time_ms: float
+        self, point: OperatingPoint | FeederPoint, options: Options, time_ms: float
     ) -> None:
+        history, stop = point.attempt.history, point.attempt.stop
         self._point, self._history, self._stop = point, history, stop
         self._options = options
         self.method = options.method
@@ -72,6 +76,29 @@ class Result:
         return self._table("buses")
 
     @cached_property
+    def bus_summary(self) -> pd.DataFrame:
+        """A row a bus, where a feeder's `buses` has a row a phase."""
+        return self._table("bus_summary") if isinstance(self._point, FeederPoint) else self.buses
+
+    @cached_property
+    def branch_phases(self) -> pd.DataFrame:
+        """A feeder's flows, with a row a phase."""
+        return self._table("branch_phases")
+
+    @cached_property
+    def regulators(self) -> pd.DataFrame:
+        return self._table("regulators")
+
+    @cached_property
+    def unknowns(self) -> int:
+        """How many real numbers the method iterates on."""
+        if self._stop in (Stop.UNSUITED, Stop.NO_SOURCE):
+            return 0
+        if isinstance(self._point, FeederPoint):
+            return PHASE_METHODS[self.method].unknowns(self._point.network)
+        return METHODS[self.method].unknowns(self._point.network)
+
+    @cached_property
     def branches(self) -> pd.DataFrame:
         return self._table("branches")
 
@@ -81,7 +108,7 @@ class Result:
 
     @cached_property
     def violations(self) -> pd.DataFrame:
-        found = self._point.violations(self.buses, self.branches, self.generators)
+        found = self._point.violations(self.bus_summary, self.branches, self.generators)
         return pd.DataFrame(found, columns=list(Violation._fields))
 
     @cached_property
@@ -89,6 +116,10 @@ class Result:
         """What a reader should know; for a failed run, what is wrong and what would solve it."""
         point = self._point
         own = [note for note in point.attempt.notes if note != self.reason]
+        if isinstance(point, FeederPoint):
+            return (
+                [*own, *point.notes()] if self.converged else [*explain_feeder_failure(point), *own]
+            )
         if not self.converged:
             return [*explain_failure(point, self._options), *own]
         doubt = [] if self.is_approximation else explain_doubt(point, self._options)

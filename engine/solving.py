@@ -11,15 +11,17 @@ from engine.methods.registry import METHODS
 from engine.methods.starts import STARTS
 from engine.model.case import Case
 from engine.model.errors import CaseError
+from engine.model.feeder import AnyCase, Feeder
 from engine.network.equations import equations_of, evaluate_mismatch
 from engine.network.prepared import DEAD, prepare
 from engine.operating_point import OperatingPoint
 from engine.options import Options
 from engine.result import Result
+from engine.three_phase.solving import feeder_objection, solve_feeder
 
 
 def solve(
-    case: Case,
+    case: AnyCase,
     method: str = "nr",
     start: str = "flat",
     tolerance: float = 1e-8,
@@ -31,17 +33,23 @@ def solve(
     """Solve the power flow. Not converging is a result with a `reason`, not an exception.
 
     `tolerance` bounds the largest |ΔP| or |ΔQ| in per unit. `max_iterations` defaults to the
-    method's own cap. `acceleration` is Gauss-Seidel's over-relaxation factor.
+    method's own cap. `acceleration` is Gauss-Seidel's over-relaxation factor. A feeder has one
+    start, its no-load voltages, and no reactive limits.
     """
-    if not isinstance(case, Case):
+    if not isinstance(case, Case | Feeder):
         raise CaseError(f"solve needs a case from load_case, not {type(case).__name__}")
     options = Options(method, start, tolerance, max_iterations, q_limits, acceleration)
+    if isinstance(case, Feeder):
+        compile_phase_method(method)
+        return _solve_feeder(case, options)
     compile_method(method)
     return _solve(case, options)
 
 
-def objection_to(case: Case, method: str) -> str | None:
+def objection_to(case: AnyCase, method: str) -> str | None:
     """Why the method does not suit this case, if it does not."""
+    if isinstance(case, Feeder):
+        return feeder_objection(case, method)
     return METHODS[method].objection(prepare(case))
 
 
@@ -59,6 +67,31 @@ def compile_method(method: str) -> None:
         _solve(sample.scale_loads(1000), Options(method))  # no solution, so it takes every route
 
 
+@cache
+def compile_phase_method(method: str) -> None:
+    """The same for the method's three-phase form."""
+    sample = Feeder(
+        buses={"bus": [1, 2], "base_kv": [10, 10]},
+        generators={"bus": [1], "type": ["source"]},
+        loads={"bus": [2], "phase": ["a"], "p_mw": [1]},
+        branches={"from_bus": [1], "to_bus": [2], "type": ["switch"]},
+    )
+    point, _ = solve_feeder(sample, method, Controls(1e-8, 10), None)
+    point.generators()
+
+
+def _controls(options: Options) -> Controls:
+    cap = options.max_iterations
+    if cap is None:
+        cap = METHODS[options.method].default_max_iterations
+    return Controls(float(options.tolerance), cap, float(options.acceleration))
+
+
+def _solve_feeder(feeder: Feeder, options: Options) -> Result:
+    point, time_s = solve_feeder(feeder, options.method, _controls(options), options.max_iterations)
+    return Result(point, options, 1e3 * time_s)
+
+
 def _solve(case: Case, options: Options) -> Result:
     method, network = METHODS[options.method], prepare(case)
     # All methods share the prepared network, so whichever runs first is not charged for it.
@@ -66,11 +99,7 @@ def _solve(case: Case, options: Options) -> Result:
     equations = equations_of(case, network)
     voltage = STARTS[options.start](case, network)
     cap = options.max_iterations
-    controls = Controls(
-        float(options.tolerance),
-        method.default_max_iterations if cap is None else cap,
-        float(options.acceleration),
-    )
+    controls = _controls(options)
     held = None
     if network.kind.min() == DEAD:
         attempt = Attempt(voltage, np.zeros(1), Stop.NO_SOURCE)
@@ -84,4 +113,4 @@ def _solve(case: Case, options: Options) -> Result:
     else:
         attempt = method.iterate(network, equations, voltage, controls)
     point = OperatingPoint(case, network, equations, attempt, held)
-    return Result(point, options, attempt.history, attempt.stop, 1e3 * (perf_counter() - began))
+    return Result(point, options, 1e3 * (perf_counter() - began))

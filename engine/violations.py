@@ -8,7 +8,12 @@ from numpy.typing import ArrayLike
 from engine.model.table import Table
 
 # For each kind: its unit, and how far past a limit is only the solver's rounding.
-_KINDS = {"voltage": ("pu", 1e-6), "thermal": ("%", 1e-3), "reactive": ("MVAr", 1e-4)}
+_KINDS = {
+    "voltage": ("pu", 1e-6),
+    "thermal": ("%", 1e-3),
+    "unbalance": ("%", 1e-3),
+    "reactive": ("MVAr", 1e-4),
+}
 
 
 class Violation(NamedTuple):

@@ -12,7 +12,7 @@ from engine.methods.registry import METHODS
 from engine.model.edits import apply_edits
 from engine.model.feeder import AnyCase
 from engine.progress import Progress, ignore_progress
-from engine.solving import compile_method, objection_to
+from engine.solving import compile_method, compile_phase_method, objection_to
 
 Lookup = Callable[[Any, Callable[[], Outcome]], tuple[Outcome, bool]]
 
@@ -21,6 +21,7 @@ def warm_up() -> None:
     """Compile every kernel, or load it from disk, so that no click ever waits for that."""
     for method in METHODS:
         compile_method(method)
+        compile_phase_method(method)
 
 
 class Solver:

@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Complexes, Floats
 from engine.linalg.kernel import kernel
 from engine.network.equations import Equations
-from engine.network.prepared import Network
+from engine.network.prepared import PQ, PV, Network
 
 # A mismatch this many times the starting one (or 1 pu) does not come back.
 DIVERGENCE_RATIO = 1e10
@@ -25,6 +25,7 @@ class Stop(IntEnum):
     NO_SOURCE = 5
     LIMITS_UNSETTLED = 6
     UNSUITED = 7
+    TAPS_UNSETTLED = 8
 
 
 class Controls(NamedTuple):
@@ -51,6 +52,18 @@ class Attempt(NamedTuple):
 Iterate = Callable[[Network, Equations, Complexes, Controls], Attempt]
 
 
+def angles_and_magnitudes(network: Network) -> int:
+    return int(np.count_nonzero(network.kind <= PV) + np.count_nonzero(network.kind == PQ))
+
+
+def complex_voltages(network: Network) -> int:
+    return 2 * int(np.count_nonzero(network.kind <= PV))
+
+
+def angles(network: Network) -> int:
+    return int(np.count_nonzero(network.kind <= PV))
+
+
 @dataclass(frozen=True)
 class Method:
     key: str
@@ -61,6 +74,8 @@ class Method:
     is_approximation: bool = False
     # Why the method cannot take a network, as a sentence; None when it can.
     objection: Callable[[Network], str | None] = lambda _: None
+    # How many real numbers it iterates on.
+    unknowns: Callable[[Network], int] = angles_and_magnitudes
 
 
 @kernel

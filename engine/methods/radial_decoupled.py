@@ -40,6 +40,10 @@ def objection(network: Network) -> str | None:
     return None
 
 
+def unknowns(network: Network) -> int:
+    return 2 * len(split_laterals(forest_of(network)).parent)
+
+
 def iterate(
     network: Network, equations: Equations, voltage: Complexes, controls: Controls
 ) -> Attempt:

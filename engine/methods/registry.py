@@ -12,7 +12,7 @@ from engine.methods import (
     sweep,
     zbus,
 )
-from engine.methods.method import Method
+from engine.methods.method import Method, angles, complex_voltages
 
 METHODS = {
     method.key: method
@@ -30,6 +30,7 @@ METHODS = {
             "Newton on the real and imaginary parts of the voltages.",
             rectangular.iterate,
             20,
+            unknowns=complex_voltages,
         ),
         Method(
             "fdxb",
@@ -60,6 +61,7 @@ METHODS = {
             radial_decoupled.iterate,
             100,
             objection=radial_decoupled.objection,
+            unknowns=radial_decoupled.unknowns,
         ),
         Method(
             "sweep",
@@ -68,6 +70,7 @@ METHODS = {
             sweep.iterate,
             200,
             objection=sweep.objection,
+            unknowns=complex_voltages,
         ),
         Method(
             "zbus",
@@ -76,6 +79,7 @@ METHODS = {
             zbus.iterate,
             200,
             objection=zbus.objection,
+            unknowns=complex_voltages,
         ),
         Method(
             "gs",
@@ -83,6 +87,7 @@ METHODS = {
             "One bus at a time. Simple, and slow on large networks.",
             gauss_seidel.iterate,
             5000,
+            unknowns=complex_voltages,
         ),
         Method(
             "auto",
@@ -98,6 +103,7 @@ METHODS = {
             dc.iterate,
             1,
             is_approximation=True,
+            unknowns=angles,
         ),
     )
 }

@@ -198,7 +198,7 @@ class FeederBranches(Table):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LineCodes(_Coded):
-    """Symmetric matrices as their lower triangles, row by row: 1, 3 or 6 numbers. B is the total."""
+    """Symmetric matrices as their lower triangles, row by row: 1, 3 or 6 numbers. B is total."""
 
     key = "line_codes"
     noun = "line code"
@@ -262,7 +262,7 @@ class Transformers(_Coded):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Regulators(_Coded):
-    """Moves the to tap of the transformer `code`, watching its first phase. Volts are the relay's."""
+    """Moves the to tap of the transformer `code`, by its first phase. Volts are the relay's."""
 
     key = "regulators"
     noun = "regulator"

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from engine.arrays import Integers
+from engine.arrays import Flags, Integers
 
 NONE = -1
 
@@ -59,21 +59,24 @@ def grow_forest(size: int, from_node: Integers, to_node: Integers, roots: Intege
     return Forest(upstream, downstream, len(fed), span_of_edge)
 
 
-def split_laterals(forest: Forest) -> Laterals:
-    """At a fork, a lateral carries on along the longest path; the other ways are sub-laterals."""
+def split_laterals(forest: Forest, may_continue: Flags | None = None) -> Laterals:
+    """At a fork, a lateral carries on along the longest path; the other ways are sub-laterals.
+
+    A span that is not marked in `may_continue` always begins a lateral.
+    """
     upstream = forest.upstream[: forest.tree_size].tolist()
     downstream = forest.downstream[: forest.tree_size].tolist()
     height: dict[int, int] = {}
     onward: dict[int, int] = {}
     for span in reversed(range(forest.tree_size)):
         reach = height.get(downstream[span], 0) + 1
-        if reach >= height.get(upstream[span], 0):
+        if (may_continue is None or may_continue[span]) and reach >= height.get(upstream[span], 0):
             height[upstream[span]], onward[upstream[span]] = reach, span
 
     lateral_of: dict[int, int] = {}
     parent: list[int] = []
     for span, (near, far) in enumerate(zip(upstream, downstream, strict=True)):
-        if near in lateral_of and onward[near] == span:
+        if near in lateral_of and onward.get(near) == span:
             lateral_of[far] = lateral_of[near]
         else:
             lateral_of[far] = len(parent)

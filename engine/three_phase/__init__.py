@@ -1,0 +1,1 @@
+"""The network, equations, methods and result tables of a three-phase feeder."""
