@@ -64,8 +64,12 @@ class Feeder(Grid):
         present, problems = self.phases_present(), self._code_problems()
         for table in (self.loads, self.generators, self.shunts):
             lacking = phase_mask(table["phase"]) & ~present[self.bus_positions[table.key, "bus"]]
-            problems += table.flag(lacking.any(axis=1), "phase", "its bus does not have this phase")
-        return problems + self.buses.flag(~present.any(axis=1), "bus", "no branch reaches this bus")
+            problems += table.flag(
+                lacking.sum(axis=1) > 0, "phase", "its bus does not have this phase"
+            )
+        return problems + self.buses.flag(
+            present.sum(axis=1) == 0, "bus", "no branch reaches this bus"
+        )
 
     def _code_problems(self) -> list[Problem]:
         branches, codes = self.branches, self.line_codes

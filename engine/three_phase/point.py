@@ -249,7 +249,8 @@ class FeederPoint:
         at_source = voltage[network.source_nodes]
         current = np.linalg.solve(network.source_impedance, network.source_voltage - at_source)
         made[case.generators.type == "source"] = at_source @ current.conj()
-        return drawn * case.base_mva / 3, made * case.base_mva / 3
+        phase_mva = complex(case.base_mva / 3)
+        return drawn * phase_mva, made * phase_mva
 
 
 def _flow_columns(

@@ -65,10 +65,10 @@ def _laterals(network: PhaseNetwork) -> Laterals:
     above, below = ((nodes != GROUND).sum(axis=1) for nodes in (spans.upstream, spans.downstream))
     is_walkable = (np.linalg.matrix_rank(spans.a, 1e-6) == above) & (above == below)
     start, order, _ = split_laterals(forest_of(network), is_walkable)
-    spans = Spans(*(np.ascontiguousarray(part[order]) for part in spans))
+    spans = Spans._make(np.ascontiguousarray(part[order]) for part in spans)
     span_of_node = np.zeros(network.size + 1, np.int64)
     span_of_node[spans.downstream] = np.arange(len(order))[:, None]
-    return Laterals(start, spans, np.linalg.pinv(spans.a, 1e-6), span_of_node)
+    return Laterals(start, spans, np.linalg.pinv(spans.a, 1e-6).astype(complex), span_of_node)
 
 
 @kernel

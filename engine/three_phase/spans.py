@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Complexes, Integers
+from engine.arrays import Array, Complexes, Integers
 from engine.linalg.kernel import kernel
 from engine.linalg.pattern import to_sparse
 from engine.network.tree import Forest, grow_forest
@@ -97,8 +97,8 @@ def _spans(network: PhaseNetwork) -> Spans:
         for rows in (slice(3), slice(3, 6))
         for columns in (slice(3), slice(3, 6))
     )
-    z = np.linalg.pinv(down_down, RANK_TOLERANCE)
-    a = -z @ down_up
+    z: Array = np.linalg.pinv(down_down, RANK_TOLERANCE)
+    a: Array = -z @ down_up
     node = np.vstack([network.node, network.size + np.arange(3)])
     ends = node[forest.upstream], node[forest.downstream]
     return Spans(*ends, a, z, up_up + up_down @ a, -up_down @ z, z @ down_down)
