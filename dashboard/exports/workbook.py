@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from dashboard.changes import describe_edits
 from dashboard.exports.overview import Extreme, case_facts, key_figures, solver_facts
-from dashboard.exports.tables import TABLES, Column, result_table
+from dashboard.exports.tables import Column, result_table, table_titles
 from dashboard.runs import Comparison, Run
 from dashboard.verdict import verdict
 
@@ -26,9 +26,9 @@ _WRAPPED = Alignment(wrap_text=True)
 
 def results_workbook(comparison: Comparison) -> bytes:
     sheets = {"Summary": _summary(comparison), "Edits": _edits(comparison)}
-    for name in TABLES:
+    for name, title in table_titles(comparison).items():
         unsolved = [Column("Note", ["No run converged, so there are no results."])]
-        sheets[name.capitalize()] = result_table(comparison, name) or unsolved
+        sheets[title] = result_table(comparison, name) or unsolved
     sheets["About"] = _about(comparison)
     workbook = Workbook(write_only=True)
     workbook.properties.creator = "GridLens"

@@ -17,11 +17,9 @@ _FLOWS = ("p_from_mw", "p_to_mw", "loading_percent")
 
 def phase_voltages_pu(run: Run) -> Floats:
     """A row a bus and a column a phase. A floating bus gives each phase against the next."""
-    table, values = run.outcome.bus_phases, np.full((len(run.case.buses), len(PHASES)), np.nan)
-    if len(table):
-        rows = bus_positions(run.case, table["bus"].to_numpy())
-        columns = [PHASES.index(phase) for phase in table["phase"]]
-        values[rows, columns] = np.where(table["floating"], table["line_vm_pu"], table["vm_pu"])
+    table, values = run.outcome.phase_voltages, np.full((len(run.case.buses), len(PHASES)), np.nan)
+    rows = bus_positions(run.case, table["bus"].to_numpy())
+    values[rows, [PHASES.index(phase) for phase in table["phase"]]] = table["vm_pu"]
     return values
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from dashboard.figures import style
 from dashboard.figures.convergence import convergence_figure
 from dashboard.figures.diagram import Frame, diagram_figure
+from dashboard.figures.phases import distance_figure, unbalance_figure
 from dashboard.figures.profiles import profile_figure
 from dashboard.figures.style import LIGHT, Figure
 from dashboard.quantities import QUANTITIES
@@ -33,7 +34,10 @@ def result_charts(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
         if len(speakers) > 1:
             charts.append(_losses_chart(shown))
         caption = "1 pu is the nominal voltage. Each bus should stay inside the shaded band."
-        charts.append(_profile(shown, "vm_pu", "Voltage at each bus", caption))
+        if shown.is_three_phase:
+            charts += _phase_charts(shown, caption)
+        else:
+            charts.append(_profile(shown, "vm_pu", "Voltage at each bus", caption))
     if any(run.outcome.branches["loading_percent"].notna().any() for run in speakers):
         caption = "The flow as a share of the branch’s rating. Above 100 % it is overloaded."
         charts.append(_profile(shown, "loading_percent", "Loading of each branch", caption))
@@ -87,7 +91,19 @@ def convergence_chart(comparison: Comparison) -> Chart | None:
 
 
 def _profile(shown: Comparison, column: str, title: str, caption: str) -> Chart:
-    figure = profile_figure(shown, QUANTITIES[column], LIGHT)
+    return _keyed(shown, title, caption, profile_figure(shown, QUANTITIES[column], LIGHT))
+
+
+def _phase_charts(shown: Comparison, voltage_caption: str) -> list[Chart]:
+    voltages = distance_figure(shown, QUANTITIES["vm_pu"], LIGHT)
+    caption = "How unequal the three phases are at each bus. Above the limit, motors overheat."
+    return [
+        _keyed(shown, "Voltage of each phase", voltage_caption, voltages),
+        _keyed(shown, "Voltage unbalance", caption, unbalance_figure(shown, LIGHT)),
+    ]
+
+
+def _keyed(shown: Comparison, title: str, caption: str, figure: Figure) -> Chart:
     figure["layout"]["showlegend"] = False  # the page's own key wraps long names
     return Chart(title, caption, figure, key=_key(shown))
 

@@ -32,6 +32,7 @@ _GLOSSARY = (
     *("bus", "branch", "slack", "per unit", "MW", "MVAr", "losses", "loading", "violation"),
     *("unserved load", "baseline", "converged", "mismatch"),
 )
+_FEEDER_GLOSSARY = ("phase", "unbalance", "regulator")
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ def report_html(comparison: Comparison) -> str:
         for index, scenario in enumerate(study.scenarios)
         if (run := comparison.best_run(index))
     ]
+    terms = _GLOSSARY + (_FEEDER_GLOSSARY if comparison.is_three_phase else ())
     return _template().render(
         study=study,
         units=comparison.units,
@@ -63,12 +65,13 @@ def report_html(comparison: Comparison) -> str:
         runs=[(run, key_figures(run)) for run in comparison.runs],
         charts=result_charts(comparison, speakers),
         diagrams=diagrams(comparison, speakers),
+        regulated=[run for run in speakers if len(run.outcome.regulators)],
         violations=[worst_breaches(run, comparison.units) for run in speakers],
         verdict=verdict(comparison),
         convergence=convergence_chart(comparison),
         solver_facts=solver_facts(comparison),
         case_facts=case_facts(comparison),
-        glossary={term[0].upper() + term[1:]: TERMS[term] for term in _GLOSSARY},
+        glossary={term[0].upper() + term[1:]: TERMS[term] for term in terms},
     )
 
 
