@@ -23,6 +23,7 @@ lint: .venv/installed-test
 
 bench: .venv-bench/installed-bench
 	$(BENCH_PY) -m benchmarks.repeat_solve $(ARGS)
+	$(BENCH_PY) -m benchmarks.feeders
 
 # Rewrites constraints.txt after a change to the dependencies. ARGS=--upgrade moves every pin.
 lock:
