@@ -1,0 +1,1 @@
+"""OpenDSS scripts, read as three-phase feeders. Nothing in a script is executed."""

@@ -1,0 +1,158 @@
+"""Where a script and its includes come from: one upload, a zip, or a folder on disk."""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from engine.formats.text import decode
+from engine.model.errors import CaseError
+
+MAX_SCRIPT_BYTES = 50_000_000
+MAX_INCLUDES = 5_000
+MAX_INCLUDE_DEPTH = 20
+CIRCUIT = re.compile(r"^[ \t]*new[ \t]+(object *= *)?[\"']?circuit\.", re.I | re.M)
+_INCLUDE = re.compile(
+    r"(?:redirect|compile)\s+(?:file\s*=\s*)?(?:[\"'(\[](.*?)[\"')\]]|(\S+))", re.I
+)
+_COMMENT = re.compile(r"""("[^"]*"|'[^']*')|(?:!|//).*""")
+
+# From a relative path with forward slashes, in any case, to that file's content.
+Fetch = Callable[[str], bytes | None]
+
+
+def commands(content: bytes, path: str, fetch: Fetch) -> Iterator[tuple[str, str]]:
+    """Each command's place and text, with the includes spliced in."""
+    size_bytes = includes = 0
+
+    def walk(content: bytes, chain: tuple[str, ...]) -> Iterator[tuple[str, str]]:
+        nonlocal size_bytes, includes
+        size_bytes += len(content)
+        includes += 1
+        if size_bytes > MAX_SCRIPT_BYTES or includes > MAX_INCLUDES:
+            raise _too_large()
+        for number, line in _lines(content):
+            place = f"{chain[-1]} line {number}"
+            if not (include := _INCLUDE.match(line)):
+                yield place, line
+                continue
+            target = _target(chain[-1], include)
+            if target.startswith(("../", "/")) or ":" in target:
+                raise CaseError(f"{place}: {target} is outside the feeder's folder")
+            if target.lower() in map(str.lower, chain) or len(chain) > MAX_INCLUDE_DEPTH:
+                raise CaseError(f"{place}: {target} includes itself, or is nested too deeply")
+            included = fetch(target)
+            if included is None:
+                cause = "is missing; keep it beside the script, and upload the folder as a zip"
+                raise CaseError(f"{place}: the included file {target} {cause}")
+            yield from walk(included, (*chain, target))
+
+    return walk(content, (path,))
+
+
+def folder_files(folder: Path) -> Fetch:
+    root = folder.resolve()
+
+    def fetch(path: str) -> bytes | None:
+        found = root
+        try:
+            for part in path.split("/"):
+                alike = [child for child in found.iterdir() if child.name.lower() == part.lower()]
+                found = found / part if found / part in alike else min(alike)
+                if not found.resolve().is_relative_to(root):
+                    raise CaseError(f"{path} is a link to outside the feeder's folder")
+            if not found.is_file():
+                return None
+            with found.open("rb") as file:
+                return file.read(MAX_SCRIPT_BYTES + 1)
+        except CaseError:
+            raise
+        except (OSError, ValueError):
+            return None
+
+    return fetch
+
+
+def zip_files(content: bytes) -> tuple[str, Fetch]:
+    """The path of the master script, and the zip's files. Nothing is written to disk."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
+        raise CaseError(f"the zip is damaged: {error}") from None
+    members = {_normal(member.filename).lower(): member for member in archive.infolist()}
+
+    def fetch(path: str) -> bytes | None:
+        if (member := members.get(path.lower())) is None:
+            return None
+        if member.file_size > MAX_SCRIPT_BYTES:
+            raise _too_large()
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            # Only these two can be unpacked with a bound on memory.
+            raise CaseError(f"cannot unpack {path}: zip it again with ordinary compression")
+        try:
+            with archive.open(member) as file:
+                return file.read(member.file_size + 1)
+        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError):
+            raise CaseError(f"cannot unpack {path}: it is damaged or has a password") from None
+
+    scripts = {
+        _normal(member.filename): member.file_size
+        for path, member in members.items()
+        if path.endswith(".dss") and not posixpath.basename(path).startswith("._")
+    }
+    if sum(scripts.values()) > MAX_SCRIPT_BYTES:
+        raise _too_large()
+    return _master({path: fetch(path) or b"" for path in scripts}), fetch
+
+
+def _master(scripts: dict[str, bytes]) -> str:
+    """The script that makes the circuit, or the only one that redirects to it and adds to it."""
+    lines = {path: [line for _, line in _lines(content)] for path, content in scripts.items()}
+    found = [path for path in lines if any(map(CIRCUIT.match, lines[path]))]
+    if len(found) > 1:
+        found = [path for path in found if "master" in posixpath.basename(path).lower()] or found
+    if not found:
+        raise CaseError('the zip holds no .dss file with a "New Circuit" command')
+    for _ in range(MAX_INCLUDE_DEPTH):
+        if len(found) > 1:
+            names = ", ".join(sorted(found))
+            raise CaseError(f"the zip holds several feeders ({names}): keep only one")
+        # A script that compiles the master is a study run on it, and no part of the feeder.
+        parents = [
+            path
+            for path in lines
+            for include in filter(None, map(_INCLUDE.match, lines[path]))
+            if include[0].lower().startswith("redirect")
+            and _target(path, include).lower() == found[0].lower()
+        ]
+        if not parents:
+            break
+        found = sorted(set(parents))
+    return found[0]
+
+
+def _lines(content: bytes) -> Iterator[tuple[int, str]]:
+    in_block = False
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", decode(content)), 1):
+        line = line.strip().strip("\x1a")
+        if in_block or line.startswith("/*"):
+            in_block = "*/" not in line
+        elif command := _COMMENT.sub(lambda match: match[1] or "", line).strip():
+            yield number, command
+
+
+def _target(parent: str, include: re.Match[str]) -> str:
+    name = (include[1] or include[2] or "").replace("\\", "/")
+    return _normal(posixpath.join(posixpath.dirname(parent), name))
+
+
+def _normal(path: str) -> str:
+    return posixpath.normpath(path.replace("\\", "/"))
+
+
+def _too_large() -> CaseError:
+    limits = f"{MAX_SCRIPT_BYTES // 1_000_000} MB or {MAX_INCLUDES:,} includes"
+    return CaseError(f"the scripts are too large: they come to more than {limits}")
