@@ -42,7 +42,6 @@ QUANTITIES = {
     )
 }
 
-UNBALANCE_LIMIT_PERCENT = 2.0
 UNBALANCE = Quantity("buses", "unbalance_percent", "Unbalance", "%")
 CURRENT = Quantity("branches", "current_a", "Current", "A", 1)
 # What a feeder's tables hold besides.

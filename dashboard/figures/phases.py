@@ -5,11 +5,12 @@ import pandas as pd
 
 from dashboard.figures import profiles, style
 from dashboard.figures.style import Figure, Part, Theme
-from dashboard.quantities import UNBALANCE, UNBALANCE_LIMIT_PERCENT, Quantity
+from dashboard.quantities import UNBALANCE, Quantity
 from dashboard.runs import Comparison, Run
 from engine.arrays import Floats
 from engine.model.feeder_elements import PHASES
 from engine.studies.comparison import differences, side_by_side
+from engine.three_phase.point import UNBALANCE_LIMIT_PERCENT
 
 _COLUMN_GAP, _ROW_GAP = 0.03, 0.07
 _PAIRS = {"a": "ab", "b": "bc", "c": "ca"}
@@ -57,7 +58,7 @@ def distance_figure(comparison: Comparison, quantity: Quantity, theme: Theme) ->
         ]
         layout["yaxis"]["autorangeoptions"] = {"include": [low - 0.01, high + 0.01]}
     else:
-        layout["yaxis"]["title"]["text"] = "Angle from the phase’s nominal (°)"
+        layout["yaxis"]["title"]["text"] = "Angle from nominal (°)"
     return {"data": traces, "layout": layout}
 
 
@@ -104,10 +105,10 @@ def unbalance_figure(comparison: Comparison, theme: Theme) -> Figure:
     if not runs:
         return style.empty_figure(theme, profiles.why_no_runs(comparison))
     labels, values = side_by_side(UNBALANCE.tables(runs), UNBALANCE.column)
-    has_three = np.isfinite(values).any(axis=0)
-    labels = [label for label, is_kept in zip(labels, has_three, strict=True) if is_kept]
+    rows = np.flatnonzero(np.isfinite(values).any(axis=0))  # the buses with three phases
+    labels = [labels[row] for row in rows]
     figure = profiles.element_figure(
-        comparison, UNBALANCE, theme, runs, labels, values[:, has_three], is_change=False
+        comparison, UNBALANCE, theme, runs, labels, values[:, rows], is_change=False
     )
     for trace in figure["data"]:
         trace["mode"] = "markers"  # neighbours in the table need not be neighbours on the feeder
@@ -171,7 +172,8 @@ def _along_branches(
             for bus, is_floating in places
         ],
         "marker": look.marker(float(np.clip(36 / len(buses) ** 0.5, 3, 8))),
-        "hovertemplate": f"%{{text}}<br>%{{y:.{quantity.decimals}f}} {quantity.unit}, %{{x:.3f}} km",
+        "hovertemplate": f"%{{text}}<br>%{{y:.{quantity.decimals}f}} {quantity.unit}, "
+        "%{x:.3f} km",
     }
     return trace | strokes | {"showlegend": False}, trace | points
 

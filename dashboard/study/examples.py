@@ -21,6 +21,10 @@ def _switched(*branch_rows: int, on: bool) -> list[Edit]:
     return [SetCell("branches", row, "in_service", on) for row in branch_rows]
 
 
+def _rephased(load_row: int, phase: str) -> Edit:
+    return SetCell("loads", load_row, "phase", phase)
+
+
 _LEAST_LOSSES_33 = _switched(7, 9, 14, 32, on=False) + _switched(33, 34, 35, 36, on=True)
 
 EXAMPLES: dict[str, Example] = {
@@ -57,6 +61,16 @@ EXAMPLES: dict[str, Example] = {
             "Normal": [],
             "Fault on 12–13": _switched(12, on=False),
             "Restored by 9–15": _switched(12, on=False) + _switched(34, on=True),
+        },
+    ),
+    "ieee13-balance": _example(
+        "13-node feeder: balancing the phases",
+        "ieee13",
+        "Phase c is crowded and phase b is light. Moving load between them evens out the voltages.",
+        {
+            "As built": [],
+            "Two small loads moved": [_rephased(9, "ab"), _rephased(17, "b")],
+            "One large load moved": [_rephased(12, "b")],
         },
     ),
     "wood6-overload": _example(
