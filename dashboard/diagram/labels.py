@@ -33,7 +33,7 @@ def place_labels(
         return Labels([_cut(text, most) for text in texts], above, sizes_px, lengths < 0)
     # One size for the usual label; the odd longer one shrinks alone.
     letters = np.maximum(lengths, np.percentile(lengths[is_inside], 80, method="higher"))
-    inside_px = np.minimum(min(13, 0.6 * bus_px), 1.55 * bus_px / letters)
+    inside_px = np.minimum(min(13, 0.6 * bus_px), 1.5 * bus_px / letters)
     outside_px = float(np.clip(0.5 * bus_px, 9, _OUTSIDE_PX))
     half_width_px = np.minimum(lengths, _LONGEST_BESIDE) * 0.28 * outside_px
     offsets = free_ways * (bus_px / 2 + 3) + free_ways.real * half_width_px

@@ -32,6 +32,8 @@ def tree_layout(graph: csr_array, root: int) -> Complexes:
             laterals = children[bus][1:]
             if len(laterals) == 1:
                 waiting.append((laterals[0], place, (side,) if side else (1, -1)))
+            elif len(laterals) == 2 and first == root:
+                waiting += [(laterals[0], place, (-1,)), (laterals[1], place, (1,))]
             else:
                 waiting += [(bus, place + 1, (side,) if side else (1, -1)) for bus in laterals]
     return points

@@ -32,15 +32,17 @@ def on_phase(run: Run, phase: str | None) -> Run:
     own = outcome.branch_phases[outcome.branch_phases["phase"] == phase].set_index("row")
     own = own.reindex(range(1, len(case.branches) + 1))
     branches = outcome.branches.assign(**{name: own[name].to_numpy() for name in _FLOWS})
+    # A transformer is rated as a whole, so each of its phases shows that loading.
+    whole = outcome.branches["loading_percent"].where(has_phase(case, "branches", phase))
+    branches["loading_percent"] = branches["loading_percent"].fillna(whole)
     beyond = {
-        ("voltage", "low"): vm_pu < case.buses.vm_min_pu,
-        ("voltage", "high"): vm_pu > case.buses.vm_max_pu,
-        ("thermal", "high"): branches["loading_percent"].to_numpy() > 100,
+        "voltage": (vm_pu < case.buses.vm_min_pu) | (vm_pu > case.buses.vm_max_pu),
+        "thermal": branches["loading_percent"].to_numpy() > 100,
     }
     found = outcome.violations
     is_own = [
-        (kind, side) in beyond and beyond[kind, side][row - 1]
-        for kind, side, row in zip(found["kind"], found["side"], found["row"], strict=True)
+        kind in beyond and beyond[kind][row - 1]
+        for kind, row in zip(found["kind"], found["row"], strict=True)
     ]
     buses, found = outcome.buses.assign(vm_pu=vm_pu), found[np.array(is_own, bool)]
     return replace(run, outcome=replace(outcome, buses=buses, branches=branches, violations=found))
