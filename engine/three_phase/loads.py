@@ -32,6 +32,19 @@ class Layout(NamedTuple):
 
 
 def elements_of(feeder: Feeder, network: PhaseNetwork) -> Elements:
+    """Kept for as long as the loads stay the same."""
+    holder = network.memo.get(_last_elements)
+    seen, elements = holder[0]
+    if seen is not feeder.loads:
+        holder[0] = feeder.loads, (elements := _with_power(feeder, network))
+    return elements  # type: ignore[no-any-return, unused-ignore]
+
+
+def _last_elements() -> list[Any]:
+    return [(None, None)]
+
+
+def _with_power(feeder: Feeder, network: PhaseNetwork) -> Elements:
     (elements, rows, _), loads = layout_of(feeder, network), feeder.loads
     power_pu = elements.power_pu.copy()
     power_pu[: len(rows)] = (loads.p_mw + 1j * loads.q_mvar)[rows] * (3 / feeder.base_mva)
@@ -103,19 +116,33 @@ def _cogenerators(
 @kernel
 def power_and_slope(elements: Elements, index: int, across: complex) -> tuple[complex, complex]:
     """The power that an element draws at this voltage, and |V| times its derivative by |V|."""
-    shape, rated = elements.shape, elements.power_pu[index]
-    u = np.sqrt(across.real**2 + across.imag**2) / shape[index, _RATED]
-    low, least, most = shape[index, _LOW], shape[index, _MIN], shape[index, _MAX]
+    # Only numbers go further: a call that took the arrays would count references to each.
+    shape = elements.shape
+    return _power_and_slope_at(
+        np.sqrt(across.real**2 + across.imag**2) / shape[index, _RATED],
+        elements.power_pu[index],
+        (shape[index, _P_EXPONENT], shape[index, _Q_EXPONENT], shape[index, _EDGE_EXPONENT]),
+        (shape[index, _LOW], shape[index, _MIN], shape[index, _MAX]),
+    )
+
+
+@kernel
+def _power_and_slope_at(
+    u: float,
+    rated: complex,
+    exponents: tuple[float, float, float],
+    limits: tuple[float, float, float],
+) -> tuple[complex, complex]:
+    (p_exponent, q_exponent, edge_exponent), (low, least, most) = exponents, limits
     if u <= low:
         return rated * u * u, 2 * rated * u * u
     if u <= least:
-        gradient = (_raised(least, shape[index, _EDGE_EXPONENT]) / least - low) / (least - low)
+        gradient = (_raised(least, edge_exponent) / least - low) / (least - low)
         share = u * (low + gradient * (u - low))
         return rated * share, rated * (share + gradient * u * u)
     if u > most:
-        share = _raised(most, shape[index, _EDGE_EXPONENT]) * (u / most) ** 2
+        share = _raised(most, edge_exponent) * (u / most) ** 2
         return rated * share, 2 * rated * share
-    p_exponent, q_exponent = shape[index, _P_EXPONENT], shape[index, _Q_EXPONENT]
     p, q = rated.real * _raised(u, p_exponent), rated.imag * _raised(u, q_exponent)
     return complex(p, q), complex(p * p_exponent, q * q_exponent)
 

@@ -49,6 +49,8 @@ def iterate_with_control(
     total_iterations: int | None,
 ) -> tuple[Attempt, PhaseNetwork]:
     """The attempt with the history of all rounds, and the network at its final taps."""
+    if not network.memo.get(_has_control, network):
+        return solve(network, voltage, controls), network
     history = np.empty(1)
     for _ in range(MAX_ROUNDS):
         if total_iterations is not None:
@@ -63,11 +65,13 @@ def iterate_with_control(
     return attempt._replace(stop=Stop.TAPS_UNSETTLED), network
 
 
+def _has_control(network: PhaseNetwork) -> bool:
+    return bool(network.feeder.regulators.controlled[relays_of(network).rows].any())
+
+
 def _next_taps(network: PhaseNetwork, voltage: Complexes) -> Floats:
     table, relays = network.feeder.regulators, relays_of(network)
     rows = relays.rows
-    if not table.controlled[rows].any():
-        return network.to_taps
     shortfall_volts = table.target_volts[rows] - relay_volts(network, voltage)
     step = ((table.max_tap - table.min_tap) / table.steps)[rows]
     needed = np.round(shortfall_volts * table.pt_ratio[rows] / (1e3 * relays.winding_kv) / step)
