@@ -157,7 +157,7 @@ def _voltages(before: Run, after: Run) -> list[Finding]:
 
 
 def _flows(units: Units, before: Run, after: Run) -> list[Finding]:
-    tables = [before.outcome.branches, after.outcome.branches]
+    tables = [before.outcome.flows, after.outcome.flows]
     labels, flows_mw = side_by_side(tables, "p_from_mw", absent=0.0)
     old, new = flows_mw * units.scale("MW")
     moves = []

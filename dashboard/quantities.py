@@ -57,7 +57,7 @@ FEEDER_QUANTITIES = (
         for quantity in (CURRENT, *QUANTITIES.values())
         if quantity.table == "branches"
     ),
-    Quantity("regulators", "step", "Step", "", 1),
+    Quantity("regulators", "step", "Step", "", 0),
     Quantity("regulators", "tap", "Tap", "pu", 5),
     Quantity("regulators", "relay_volts", "Relay", "V", 2),
 )

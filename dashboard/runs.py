@@ -64,6 +64,14 @@ class Outcome:
         table = self.phase_voltages
         return table.assign(bus=table["bus"].astype(str) + " phase " + table["across"])
 
+    @cached_property
+    def flows(self) -> pd.DataFrame:
+        """Every flow, likewise. On a feeder `to_bus` is such as "675 phase a"."""
+        if self.branch_phases.empty:
+            return self.branches
+        table = self.branch_phases
+        return table.assign(to_bus=table["to_bus"].astype(str) + " phase " + table["phase"])
+
 
 @dataclass(frozen=True)
 class Run:

@@ -206,13 +206,16 @@ def _network_state(comparison: Comparison) -> list[Finding]:
     runs = [run for index in range(len(scenarios)) if (run := comparison.best_run(index))]
     troubled = [(run, trouble) for run in runs if (trouble := _troubles(comparison, run))]
     findings = []
+    if len(troubled) == len(scenarios) > 1 and all(each == troubled[0][1] for _, each in troubled):
+        findings.append(Finding(f"In every scenario, {listed(troubled[0][1])}.", "warn"))
+        troubled = []
     for run, trouble in troubled[:MOST_RUNS_NAMED]:
         place = f"In {_names(comparison, [run.scenario_index])}, " if len(scenarios) > 1 else ""
         findings.append(Finding(f"{place}{listed(trouble)}.", "warn"))
     if (unnamed := len(troubled) - MOST_RUNS_NAMED) > 0:
         more = "1 more scenario has" if unnamed == 1 else f"{unnamed} more scenarios have"
         findings.append(Finding(f"{more} violations or unserved load.", "warn"))
-    if not troubled and _exact(runs):
+    if not findings and _exact(runs):
         findings.append(Finding("No limit is violated."))
     return findings + [
         Finding(f"{run.label}: {note}", "bad") if note.startswith(FALSE_SOLUTION) else Finding(note)

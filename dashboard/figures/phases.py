@@ -30,19 +30,20 @@ def distance_figure(comparison: Comparison, quantity: Quantity, theme: Theme) ->
         shapes=[],
         hovermode="closest",
     )
-    layout["margin"]["t"] = 22
+    layout["margin"]["t"] = 32 if _floats(runs) else 22
     traces = []
     for index, phase in enumerate(PHASES):
         suffix, span = _suffix(index), _span(index, _COLUMN_GAP)
         layout[f"xaxis{suffix}"] = style.axis(
             theme,
-            "Distance from the source (km)" if index == 1 else "",
+            "Distance from source (km)" if index == 1 else "",
             domain=span,
             anchor="y",
             tickangle=0,
             **({"matches": "x"} if index else {}),
         )
-        layout["annotations"].append(_caption(runs, phase, "buses", theme, span[0], 1))
+        note = f"<br>{_PAIRS[phase]} if floating" if _floats(runs) else ""
+        layout["annotations"].append(_caption(phase, note, theme, span[0], 1))
         for run in runs:
             look = style.run_style(comparison, run, theme)
             shared = {"xaxis": f"x{suffix}", "legendgroup": run.label}
@@ -89,7 +90,10 @@ def phase_figure(
             | {"domain": span, "title": axis["title"] if index == 1 else {}, "nticks": 4}
             | ({"matches": "y"} if index else {})
         )
-        layout["annotations"].append(_caption(runs, phase, quantity.table, theme, 0, span[1]))
+        note = (
+            f", {_PAIRS[phase]} if floating" if quantity.table == "buses" and _floats(runs) else ""
+        )
+        layout["annotations"].append(_caption(phase, note, theme, 0, span[1]))
         traces += [
             trace | {"yaxis": f"y{suffix}", "legendgroup": trace["name"], "showlegend": not index}
             for trace in figure["data"]
@@ -110,8 +114,6 @@ def unbalance_figure(comparison: Comparison, theme: Theme) -> Figure:
     figure = profiles.element_figure(
         comparison, UNBALANCE, theme, runs, labels, values[:, rows], is_change=False
     )
-    for trace in figure["data"]:
-        trace["mode"] = "markers"  # neighbours in the table need not be neighbours on the feeder
     limit = UNBALANCE_LIMIT_PERCENT
     figure["layout"]["shapes"] = [style.threshold(limit, f"limit, {limit:g} %", theme.bad, "start")]
     figure["layout"]["yaxis"]["autorangeoptions"] = {"include": [0, 1.2 * limit]}
@@ -178,11 +180,19 @@ def _along_branches(
     return trace | strokes | {"showlegend": False}, trace | points
 
 
-def _caption(runs: list[Run], phase: str, table: str, theme: Theme, x: float, y: float) -> Part:
-    text = f"<b>Phase {phase}</b>"
-    if table == "buses" and any(run.outcome.buses["floating"].any() for run in runs):
-        text += f" (floating: {_PAIRS[phase]})"
-    place = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+def _floats(runs: list[Run]) -> bool:
+    return any(run.outcome.buses["floating"].any() for run in runs)
+
+
+def _caption(phase: str, note: str, theme: Theme, x: float, y: float) -> Part:
+    text = f"<b>Phase {phase}</b>{note}"
+    place = {
+        "xref": "paper",
+        "yref": "paper",
+        "xanchor": "left",
+        "yanchor": "bottom",
+        "align": "left",
+    }
     font = {"color": theme.text, "size": 11}
     return {"text": text, "x": x, "y": y, "showarrow": False, "font": font, "borderpad": 0, **place}
 

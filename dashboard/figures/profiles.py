@@ -84,6 +84,9 @@ def element_figure(
         | _marks(style.run_style(comparison, run, theme), theme, is_buses, values)
         for run, row in zip(runs, values, strict=True)
     ]
+    if comparison.is_three_phase and is_buses and values.size <= MOST_MARKERS:
+        # Neighbours in the table need not be neighbours on the feeder.
+        traces = [trace | {"mode": "markers"} for trace in traces]
     title = units.heading(f"Δ {quantity.label}" if is_change else quantity.label, quantity.unit)
     has_zero = is_change or not is_buses
     layout = style.base_layout(

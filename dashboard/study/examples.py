@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dashboard.study.model import Scenario, SolveOptions, Study
+from dashboard.study.model import FEEDER_METHODS, Scenario, SolveOptions, Study
 from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell
 
 
@@ -12,9 +12,15 @@ class Example:
     study: Study
 
 
-def _example(title: str, case: str, description: str, scenarios: dict[str, list[Edit]]) -> Example:
+def _example(
+    title: str,
+    case: str,
+    description: str,
+    scenarios: dict[str, list[Edit]],
+    methods: tuple[str, ...] = Study().methods,
+) -> Example:
     named = tuple(Scenario(name=name, edits=tuple(edits)) for name, edits in scenarios.items())
-    return Example(description, Study(title=title, case=case, scenarios=named))
+    return Example(description, Study(title=title, case=case, scenarios=named, methods=methods))
 
 
 def _switched(*branch_rows: int, on: bool) -> list[Edit]:
@@ -72,6 +78,7 @@ EXAMPLES: dict[str, Example] = {
             "Two small loads moved": [_rephased(9, "ab"), _rephased(17, "b")],
             "One large load moved": [_rephased(12, "b")],
         },
+        FEEDER_METHODS,
     ),
     "wood6-overload": _example(
         "Six buses: an overload and its cure",

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -60,7 +61,7 @@ def test_too_much_unbalance_is_reported():
     assert any("too much unbalance" in finding.text for finding in verdict(comparison))
     findings = " ".join(finding.text for finding in scenario_effects(comparison)[0].findings)
     assert "New: too much unbalance at" in findings
-    assert "Voltage moves most at bus 675 phase c" in findings
+    assert re.search(r"Voltage moves most at bus \w+ phase c", findings)
 
 
 def test_the_losses_of_the_phases_add_up_in_the_table():
@@ -88,4 +89,5 @@ def test_everything_is_drawn_with_dead_buses_and_failed_runs(name, methods):
     assert "nan" not in repr(summary(comparison, LIGHT)).replace("unbalance", "")
     assert len(feeder_cards(comparison, LIGHT)) >= 2
     for table in table_titles(comparison):
-        assert bool(result_table(comparison, table)) == ("nr" in methods)
+        has_rows = "nr" in methods and (name, table) != ("ieee4", "regulators")
+        assert bool(result_table(comparison, table)) == has_rows

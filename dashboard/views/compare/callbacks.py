@@ -143,7 +143,9 @@ def _tables(app: Dash, services: Services) -> None:
         name = chosen if chosen in titles else next(iter(titles))
         columns = result_table(comparison, name)
         rows = grid.row_data(columns)
-        why_empty = f"There are no {titles[name].lower()}." if columns else "No run converged."
+        why_empty = (
+            f"There are no {titles[name].lower()}." if comparison.solved else "No run converged."
+        )
         table = [grid.column_definitions(columns, name), rows, None if rows else why_empty]
         return [*table, not rows, choices, no_update if name == chosen else name]
 

@@ -48,10 +48,10 @@ def _regulators(comparison: Comparison, theme: Theme) -> list[Component]:
 def _tap(row: dict[Any, Any] | None) -> Component:
     if row is None:
         return html.Td("–")
-    step = f"{row['step']:+z.3g}".replace("-", "−")
+    step = f"{row['step']:+g}".replace("-", "−") if row["step"] else "0"
     relay = f"relay {row['relay_volts']:.1f} V" if row["relay_volts"] > 0 else "no voltage"
     band = f"band {row['band_low_volts']:g}–{row['band_high_volts']:g} V"
-    parts: list[Any] = [html.Strong(f"Step {step}"), f" {row['tap']:.5f} pu"]
+    parts: list[Any] = [html.Strong(f"Step {step}"), f" {row['tap']:.5f} pu "]
     if row["at_limit"]:
-        parts.append(html.Span(" last tap", className="warn"))
+        parts.append(html.Span("last tap ", className="warn"))
     return html.Td([*parts, html.Small(f"{relay}, {band if row['controlled'] else 'tap fixed'}")])

@@ -78,7 +78,7 @@ def _by_kind(column: Column, table: Table, name: str) -> dict[str, Any]:
             return {**editor, "pinned": pinned, "flex": 0, "width": 66, "minWidth": 66}
         case "numbers":
             longest = max(map(len, table[name]), default=0)
-            return {"minWidth": max(90 * longest, 130)}
+            return {"minWidth": max(104 * longest, 130), "cellStyle": {"whiteSpace": "pre"}}
     return {"minWidth": 130}
 
 
