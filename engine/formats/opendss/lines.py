@@ -37,6 +37,11 @@ class _Constants:
             nanofarads = 1e3 * values.number(text) / (2 * np.pi * frequency_hz)
             self.sequence[f"c{name[1]}"], self.matrices = nanofarads, {}
 
+    def settle(self) -> None:
+        """OpenDSS takes one conductor that is given by sequence as a positive-sequence model."""
+        if self.size == 1 and not self.matrices:
+            self.sequence |= {f"{part}0": self.sequence[f"{part}1"] for part in "rxc"}
+
     def matrix(self, letter: str) -> Floats:
         if letter in self.matrices:
             return self.matrices[letter]
@@ -95,15 +100,15 @@ def _follow(draft: Draft, line: Element) -> tuple[_Constants, float, float | Non
             if constants.matrices:
                 raise ValueError(f"phases={text}, but its impedances are for {constants.size}")
             constants.size = values.count(text, 3, name)
+            constants.settle()
         elif name == "switch" and values.is_yes(text):
             constants = _Constants(constants.size, _SWITCH.copy(), rating_a=constants.rating_a)
             length, unit_km = 0.001, None
         elif name in (*_MATRICES, *_SEQUENCE, "b1", "b0"):
             constants.assign(name, text, draft.settings.frequency_hz)
             constants.code, constants.unit_km = "", None
-        elif name == END and constants.size == 1 and not (constants.code or constants.matrices):
-            # OpenDSS takes such a line as a positive-sequence model.
-            constants.sequence |= {f"{part}0": constants.sequence[f"{part}1"] for part in "rxc"}
+        elif name == END:
+            constants.settle()
     if "geometry" in line.latest and constants.code and unit_km is None:
         unit_km = KM_PER_UNIT["m"]
     return constants, length, unit_km
@@ -119,6 +124,8 @@ def _line_code(draft: Draft, code: Element) -> _Constants:
                 constants.size, constants.matrices = size, {}
         elif name == "units":
             constants.unit_km = values.unit_km(text)
+        elif name == END:
+            constants.settle()
         elif name == "neutral":
             neutral = values.count(text, constants.size, name)
         elif name == "kron" and values.is_yes(text) and constants.matrices and constants.size > 1:

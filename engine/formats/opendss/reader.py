@@ -79,7 +79,7 @@ def _is_set_open(device: Element) -> bool:
 
 
 def _add_buses(draft: Draft) -> None:
-    bases_kv, origins = _bases_kv(draft), {}
+    bases_kv, origins = _bases_kv(draft), dict[str, Element]()
     for table in ("generators", "branches", "loads", "shunts"):
         for row, element in zip(draft.rows[table], draft.origins[table], strict=True):
             for bus in (row[end] for end in ("bus", "from_bus", "to_bus") if end in row):

@@ -23,7 +23,9 @@ END, _COPIED, _OPENED = "@end", "@copied", "@opened"
 _UNTYPED = "untyped_"
 _OPTIONS = "options.all"
 _VERB = re.compile(r"(~|[^\s,]*)[\s,]*(.*)")
-_OBJECT = re.compile(r"(?:(?:object|element)\s*=\s*)?[\"']?(\w+\.[^\s,\"']+)[\"']?[\s,]*(.*)")
+_OBJECT = re.compile(
+    r"(?:(?:object|element)\s*=\s*)?[\"']?(\w+\.[^\s,\"'=]+)[\"']?(?:[\s,]+|$)(.*)"
+)
 _ASSIGNMENT = re.compile(r"(\w+\.[^\s=]+)\.([^\s.=]+\s*=.*)")
 _LIKE = re.compile(r"\blike\s*=\s*[\"']?([^\s,\"']+)[\"']?")
 
@@ -65,7 +67,7 @@ class Element:
 
     @property
     def in_service(self) -> bool:
-        enabled, open_ends = True, set()
+        enabled, open_ends = True, set[str]()
         for word, text in self.written:
             if word == _COPIED:
                 enabled, open_ends = True, set()
@@ -152,7 +154,7 @@ class _Edits:
             # The base frequency is the one setting that outlives a Clear.
             self.lines = [line for line in self.lines if f"{_OPTIONS} defaultb" in line]
             self.places = {}
-        elif len(verb) < 4 and verb not in IDLE_COMMANDS or not completed(verb, IDLE_COMMANDS):
+        elif (len(verb) < 4 and verb not in IDLE_COMMANDS) or not completed(verb, IDLE_COMMANDS):
             raise ValueError(f"the command {quoted(verb)} is not supported")
 
     def _new(self, place: str, key: str, rest: str) -> None:

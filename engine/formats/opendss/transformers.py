@@ -5,8 +5,17 @@ from engine.formats.opendss.draft import Draft
 from engine.formats.opendss.script import Element
 
 _WINDING = {
-    **{"bus": "", "conn": "wye", "kv": "12.47", "kva": "1000", "tap": "1", "%r": "0.2"},
-    **{"rneut": "-1", "xneut": "0", "mintap": "0.9", "maxtap": "1.1", "numtaps": "32"},
+    "bus": "",
+    "conn": "wye",
+    "kv": "12.47",
+    "kva": "1000",
+    "tap": "1",
+    "%r": "0.2",
+    "rneut": "-1",
+    "xneut": "0",
+    "mintap": "0.9",
+    "maxtap": "1.1",
+    "numtaps": "32",
 }
 _ARRAYS = {"buses": "bus", "conns": "conn", "kvs": "kv", "kvas": "kva", "taps": "tap", "%rs": "%r"}
 
