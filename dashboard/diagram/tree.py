@@ -6,36 +6,63 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from engine.arrays import Complexes
 
+_MOST_BUSES_TO_TIDY = 200
+
 
 def tree_layout(graph: csr_array, root: int) -> Complexes:
     """Points on a grid of unit squares, with no branch crossing another."""
     children = _children_deepest_first(graph, root)
+    swapped: set[int] = set()
+    best = _placed(children, root, swapped)
+    if len(children) <= _MOST_BUSES_TO_TIDY:
+        # Fewer rows leave room for larger buses, and so for their names.
+        junctions = [bus for bus in _path(children, root) if children[bus][1:]]
+        for bus in junctions * 2:
+            points = _placed(children, root, swapped ^ {bus})
+            if _spread(points) < _spread(best):
+                best, swapped = points, swapped ^ {bus}
+    return best
+
+
+def _spread(points: Complexes) -> tuple[float, float]:
+    return float(np.ptp(points.imag)), float(abs(points.imag).sum())
+
+
+def _path(children: list[list[int]], first: int) -> list[int]:
+    path = [first]
+    while children[path[-1]]:
+        path.append(children[path[-1]][0])
+    return path
+
+
+def _placed(children: list[list[int]], root: int, swapped: set[int]) -> Complexes:
+    """The trunk's laterals take the emptier side, except at the junctions in `swapped`."""
     points = np.zeros(len(children), complex)
     rows_taken = {side: np.zeros(len(children) + 1, int) for side in (1, -1)}
-    # Far laterals go first, so that nearer ones pass outside them. The trunk's side is 0.
-    waiting: list[tuple[int, int, tuple[int, ...]]] = [(root, 0, (0,))]
-    while waiting:
-        first, column, sides = waiting.pop()
-        path = [first]
-        while children[path[-1]]:
-            path.append(children[path[-1]][0])
-        columns = slice(column, column + len(path))
-        row, side = 0, 0
-        if first != root:
-            row, _, side = min(
-                (rows_taken[side][columns].max() + 1, rows_taken[side].sum(), side)
-                for side in sides
-            )
-            rows_taken[side][columns] = row
-        points[path] = np.arange(columns.start, columns.stop) + 1j * row * side
-        for place, bus in enumerate(path, column):
-            laterals = children[bus][1:]
-            if len(laterals) == 1:
-                waiting.append((laterals[0], place, (side,) if side else (1, -1)))
-            elif len(laterals) == 2 and first == root:
-                waiting += [(laterals[0], place, (-1,)), (laterals[1], place, (1,))]
-            else:
-                waiting += [(bus, place + 1, (side,) if side else (1, -1)) for bus in laterals]
+
+    def draw(first: int, column: int, side: int) -> None:
+        waiting = [(first, column)]
+        while waiting:
+            first, column = waiting.pop()
+            path = _path(children, first)
+            columns = slice(column, column + len(path))
+            rows_taken[side][columns] = row = rows_taken[side][columns].max() + 1
+            points[path] = np.arange(columns.start, columns.stop) + 1j * row * side
+            for place, bus in enumerate(path, column):
+                laterals = children[bus][1:]
+                waiting += [(lateral, place + (len(laterals) > 1)) for lateral in laterals]
+
+    trunk = _path(children, root)
+    points[trunk] = np.arange(len(trunk))
+    # Far laterals go first, so that nearer ones pass outside them.
+    for place, bus in reversed(list(enumerate(trunk))):
+        if laterals := children[bus][1:]:
+            reach = slice(place, place + len(_path(children, laterals[0])))
+            side = min((rows[reach].max(), rows.sum(), side) for side, rows in rows_taken.items())[
+                2
+            ]
+            for turn, lateral in enumerate(laterals, bus in swapped):
+                draw(lateral, place + (len(laterals) > 2), side * (-1) ** turn)
     return points
 
 

@@ -18,6 +18,8 @@ from engine import CaseError
 from engine.model.feeder_elements import PHASES
 
 Data = dict[str, Any]
+# A large feeder takes the whole window, so that its buses have room for their names.
+_MANY_BUSES, _TALL = 100, {"--diagram-height": "clamp(700px, 100vh - 180px, 1000px)"}
 _STUDY = Input(STUDY, "data")
 _SELECTED = Input(ids.SELECTED, "data")
 
@@ -93,6 +95,7 @@ def _pickers(app: Dash, services: Services) -> None:
         Output(ids.SEARCH, "data"),
         Output(ids.CHOICES, "data"),
         Output(ids.PHASE_CONTROL, "hidden"),
+        Output(ids.PANELS, "style"),
         _STUDY,
         State(ids.CHOICES, "data"),
         *(State(picker, "value") for picker in pickers),
@@ -101,12 +104,13 @@ def _pickers(app: Dash, services: Services) -> None:
         try:
             comparison = _compare(services, data)
         except CaseError:
-            return [[], [], None, None, [], None, True]
+            return [[], [], None, None, [], None, True, None]
         labels = [{"value": key, "label": run.label} for key, run in _runs(comparison).items()]
         chosen = choose_runs(comparison, list(keys), previous)
         followed = [comparison.study.active, comparison.study.baseline]
         is_balanced = not comparison.is_three_phase
-        return [labels, labels, *chosen, search_choices(comparison), followed, is_balanced]
+        height = None if is_balanced or len(comparison.base.buses) <= _MANY_BUSES else _TALL
+        return [labels, labels, *chosen, search_choices(comparison), followed, is_balanced, height]
 
 
 def _diagrams(app: Dash, services: Services) -> None:
