@@ -1,5 +1,4 @@
 import json
-import re
 
 import numpy as np
 import pytest
@@ -61,7 +60,11 @@ def test_too_much_unbalance_is_reported():
     assert any("too much unbalance" in finding.text for finding in verdict(comparison))
     findings = " ".join(finding.text for finding in scenario_effects(comparison)[0].findings)
     assert "New: too much unbalance at" in findings
-    assert re.search(r"Voltage moves most at bus \w+ phase c", findings)
+    before, after = (
+        engine.solve(run.case).buses.set_index(["bus", "phase"])["vm_pu"] for run in comparison.runs
+    )
+    bus, phase = (after - before).abs().idxmax()
+    assert f"Voltage moves most at bus {bus} phase {phase} (" in findings
 
 
 def test_the_losses_of_the_phases_add_up_in_the_table():
