@@ -107,6 +107,10 @@ class FeederPoint:
         table = self.case.branches
         rows, phases = np.nonzero(phase_mask(table.phases) | phase_mask(table.far_phases))
         at_from, at_to = self._flows_mva[rows, phases], self._flows_mva[rows, phases + 3]
+        columns = _flow_columns(at_from, at_to, self._line_loading_percent[rows, phases])
+        # Power crosses between phases in a transformer, so only its total loss means anything.
+        shared = self._flows_mva.sum(axis=1)[rows] / np.bincount(rows)[rows]
+        loss = np.where(table.is_transformer[rows], shared, at_from + at_to)
         return pd.DataFrame(
             {
                 "row": rows + 1,
@@ -114,7 +118,9 @@ class FeederPoint:
                 "to_bus": table.to_bus[rows],
                 "phase": _NAMES[phases],
                 "current_a": self._amps[rows, phases],
-                **_flow_columns(at_from, at_to, self._line_loading_percent[rows, phases]),
+                **columns,
+                "loss_mw": loss.real,
+                "loss_mvar": loss.imag,
             }
         )
 

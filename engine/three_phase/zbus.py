@@ -7,6 +7,7 @@ from engine.linalg.kernel import kernel
 from engine.linalg.scalar_lu import Factors, substitute
 from engine.methods.method import Attempt, Controls, Stop, judge
 from engine.three_phase.equations import PhaseEquations, admittance_factors, evaluate_currents
+from engine.three_phase.loads import drawn_currents
 from engine.three_phase.network import PhaseNetwork
 
 
@@ -29,14 +30,11 @@ def _iterate(
     history: Floats,
     tolerance_pu: float,
 ) -> tuple[Stop, int]:
-    drawn = np.empty_like(voltage)
-    residual, work = (
-        np.empty_like(equations.source_current),
-        np.empty_like(equations.source_current),
-    )
-    iteration = 0
+    drawn, before = np.empty_like(voltage), np.empty_like(voltage)
+    residual = np.empty_like(equations.source_current)
+    work = np.empty_like(residual)
+    largest, iteration = evaluate_currents(equations, voltage, drawn, residual), 0
     while True:
-        largest = evaluate_currents(equations, voltage, drawn, residual)
         stop = judge(history, iteration, largest, tolerance_pu)
         if stop != Stop.RUNNING:
             return stop, iteration
@@ -44,4 +42,26 @@ def _iterate(
         substitute(factors, residual, work, residual)
         for node in range(len(residual)):
             voltage[node] += residual[node]
+        drawn, before = before, drawn
+        drawn_currents(equations.elements, voltage, drawn)
+        largest = _change_in_currents(voltage, before, drawn, residual)
+        if largest < tolerance_pu:
+            largest = evaluate_currents(equations, voltage, drawn, residual)
         iteration += 1
+
+
+@kernel
+def _change_in_currents(
+    voltage: Complexes, before: Complexes, drawn: Complexes, residual: Complexes
+) -> float:
+    """The mismatch without the product Y·V: the step has just balanced the earlier currents.
+
+    It leaves out rounding error, so convergence is always confirmed on the full equations.
+    """
+    largest = total = 0.0
+    for node in range(len(residual)):
+        residual[node] = before[node] - drawn[node]
+        power = voltage[node] * residual[node].conjugate()
+        largest = max(largest, max(abs(power.real), abs(power.imag)))
+        total += power.real + power.imag
+    return largest if np.isfinite(total) else np.inf

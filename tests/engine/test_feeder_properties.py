@@ -131,3 +131,10 @@ def test_a_method_for_balanced_cases_says_so():
     result = solve(random_feeder(0), "gs")
     assert not result.converged
     assert "balanced" in result.reason
+
+
+def test_a_delta_wye_transformer_shares_its_loss_among_its_phases():
+    result = engine.solve(engine.load_case("ieee13"))
+    row = int(np.flatnonzero(result.branches.from_bus == "sourcebus")[0])
+    losses = result.branch_phases.loss_mw[result.branch_phases.row == row + 1]
+    assert losses.tolist() == pytest.approx([result.branches.loss_mw[row] / 3] * 3)
