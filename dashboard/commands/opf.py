@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 import engine
 from dashboard.commands.command import ExitStatus
 from dashboard.commands.console import show
+from dashboard.commands.files import open_case
 from dashboard.commands.formatting import as_json, as_text
 from engine.studies.opf import OBJECTIVES, Optimum
 
@@ -44,7 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> ExitStatus:
-    optimum = engine.solve_opf(engine.load_case(arguments.case), arguments.objective)
+    optimum = engine.solve_opf(open_case(arguments.case), arguments.objective)
     if arguments.json:
         show(as_json({name: getattr(optimum, name) for name in (*_FIGURES, *_TABLES)}))
     else:

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 import engine
 from dashboard.commands.command import ExitStatus
 from dashboard.commands.console import show
+from dashboard.commands.files import open_case
 from dashboard.commands.formatting import as_json, as_text
 from engine.studies.continuation import PvCurve
 
@@ -31,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> ExitStatus:
     curve = engine.trace_pv_curve(
-        engine.load_case(arguments.case),
+        open_case(arguments.case),
         arguments.q_limits or arguments.release_limits,
         release_limits=arguments.release_limits,
     )

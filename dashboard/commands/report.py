@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dashboard.commands.command import CommandError, ExitStatus
 from dashboard.commands.console import show, tell
+from dashboard.commands.files import write_file
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,7 +24,7 @@ def run(arguments: Namespace) -> ExitStatus:
     from dashboard.study.file import read_study
 
     comparison = compare_directly(*read_study(_read(arguments.study)))
-    _write(report_html(comparison), arguments.output, arguments.study)
+    write_file(report_html(comparison).encode(), arguments.output, arguments.study)
     show(f"Wrote {arguments.output}")
     failed = [run for run in comparison.runs if not run.outcome.converged]
     for each in failed:
@@ -36,12 +37,3 @@ def _read(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise CommandError(f"cannot read {path}: {error.strerror}") from None
-
-
-def _write(page: str, path: Path, study_path: Path) -> None:
-    try:
-        if path.exists() and path.samefile(study_path):
-            raise CommandError(f"{path} is the study itself; give the report another name")
-        path.write_bytes(page.encode())
-    except OSError as error:
-        raise CommandError(f"cannot write {path}: {error.strerror}") from None

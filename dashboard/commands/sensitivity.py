@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 
 import pandas as pd
 
-import engine
 from dashboard.commands.command import ExitStatus
 from dashboard.commands.console import show
+from dashboard.commands.files import open_case
 from dashboard.commands.formatting import as_json, as_text
 from dashboard.sensitivity import describe_sensitivity
 from engine.methods.registry import METHODS
@@ -37,7 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> ExitStatus:
     methods = list(dict.fromkeys(arguments.method or _AC_METHODS))
-    study = study_sensitivity(engine.load_case(arguments.case), arguments.vary, methods)
+    study = study_sensitivity(open_case(arguments.case), arguments.vary, methods)
     show(_json(study) if arguments.json else _text(study))
     is_solved = any(sweep.converged for sweep in study.sweeps)
     return ExitStatus.OK if is_solved else ExitStatus.NOT_SOLVED

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 import engine
 from dashboard.commands.command import ExitStatus
 from dashboard.commands.console import show
+from dashboard.commands.files import open_case
 from dashboard.commands.formatting import as_json, as_text
 from engine.methods.registry import METHODS
 from engine.methods.starts import STARTS
@@ -125,7 +126,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> ExitStatus:
-    case = engine.load_case(arguments.case)
+    case = open_case(arguments.case)
     result = engine.solve(
         case,
         method=arguments.method,

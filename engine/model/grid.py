@@ -95,6 +95,9 @@ class Grid:
             array.flags.writeable = False
         return self._copy(loads=type(loads)(**{**vars(loads), **scaled}))
 
+    def with_about(self, about: About) -> Self:
+        return self._copy(about=about)
+
     def with_columns(self, changed: Mapping[str, Mapping[str, Any]]) -> Self:
         """A new, validated case with whole columns replaced, given by table and column name."""
         problems: list[Problem] = []
