@@ -7,7 +7,7 @@ from typing import Any
 
 import powerio
 
-from engine.formats.exchange import pandapower_json, raw
+from engine.formats.exchange import pandapower_json, powerworld, raw
 from engine.formats.exchange.draft import Network
 from engine.formats.exchange.network import to_case
 from engine.model.case import Case
@@ -20,6 +20,7 @@ _HEAD_CHARACTERS = 20_000
 _AUX_BUSES = re.compile(r"^[ \t]*(DATA\s{0,9}\w{0,99}\s{0,9}\(\s*Bus\s*,|Bus[ \t]*\()", re.I | re.M)
 # What powerio remarks on that has no bearing on a power flow.
 _NOT_ELECTRICAL = re.compile(
+    r"DG/flag fields are retained|"
     r"PSS/E (OWNER|ZONE|INTER-AREA TRANSFER) section|`res_\w+` table|IEEE_CDF.RETAINED_SOURCE_ONLY"
 )
 
@@ -56,6 +57,11 @@ def _read_network(text: str, kind: str) -> tuple[Network, list[str]]:
         network, notes = _parse(source.prepared_text(), kind)
         source.complete(network)
         return network, source.notes + notes
+    if kind == AUX:
+        text, unread = powerworld.prepare(text)
+        network, notes = _parse(text, kind)
+        powerworld.complete(network)
+        return network, unread + notes
     return _parse(raw.prepare(text) if kind == RAW else text, kind)
 
 
