@@ -14,6 +14,7 @@ from dashboard.study.model import Study
 from dashboard.views import page
 from dashboard.views.channel import notify
 from engine import CaseError
+from engine.formats.limits import MAX_FILE_BYTES
 
 logger = logging.getLogger(__name__)
 
@@ -39,6 +40,8 @@ def create_app(settings: Settings) -> Dash:
         suppress_callback_exceptions=True,  # only the open view is on the page
         on_error=_explain,
     )
+    # An upload grows by a third in Base64, and travels with the study.
+    app.server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
     app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
     app.layout = page.layout(Study(), services)
     page.register(app, services)

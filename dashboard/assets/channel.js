@@ -36,6 +36,7 @@ window.gridlens = window.gridlens || {};
     if (!reply) return dash_clientside.no_update;
     const answered = pending.filter((entry) => entry.serial <= reply.serial);
     pending = pending.slice(answered.length);
+    if (!pending.length) gridlens.showUploading(false);
     gridlens.recordStep(study, reply.study, answered.map((entry) => entry.action));
     study = reply.study;
     if (reply.path !== null) paths.set(study.id, reply.path);

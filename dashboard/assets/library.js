@@ -12,12 +12,6 @@ window.gridlens = window.gridlens || {};
     return study.title;
   };
 
-  gridlens.openFile = (contents, name) => {
-    if (!contents) return dash_clientside.no_update;
-    gridlens.send({ type: "open_file", name, data_url: contents });
-    return null; // so that the same file can be chosen again
-  };
-
   gridlens.showLinks = (token) => {
     const root = location.origin + gridlens.rootPath();
     const isLocal = /^(localhost|127\..*|\[::1\])$/.test(location.hostname);

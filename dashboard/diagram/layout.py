@@ -66,7 +66,8 @@ def _with_added_buses(points: Complexes, case: AnyCase, size: complex) -> Comple
     if len(points) == len(case.buses):
         return points
     ends = branch_ends(case)
-    reach = min(float(np.median(plane.nearest_gaps(points))), abs(size) / 10)
+    gap = float(np.median(plane.nearest_gaps(points))) if len(points) > 1 else np.inf
+    reach = min(gap, abs(size) / 10)
     around = reach * np.outer([1, 1.5], np.exp(2j * np.pi * np.arange(12) / 12)).ravel()
     for bus in range(len(points), len(case.buses)):
         linked = ends[(ends == bus).any(axis=1)]

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from dashboard.services import schema
 from dashboard.services.database import Database
+from dashboard.study.blank import BLANK_CASE
 from dashboard.study.model import Scenario, Study
 from engine import CaseError, load_case
 from engine.formats.bundled import bundled_paths
@@ -27,12 +28,13 @@ class Cases:
         self._stored = lru_cache(_STORED_CASES_IN_MEMORY)(self._load)
 
     def bundled(self) -> list[AnyCase]:
-        """Smallest first."""
-        return sorted(map(_bundled, bundled_paths()), key=lambda case: (len(case.buses), case.name))
+        """Smallest first, and then the blank one."""
+        cases = map(_bundled, bundled_paths())
+        return [*sorted(cases, key=lambda case: (len(case.buses), case.name)), BLANK_CASE]
 
     def named(self, name: str) -> AnyCase:
         # Never a path: the name comes from a browser.
-        return _bundled(name) if name in bundled_paths() else self._stored(name)
+        return _bundled(name) if is_built_in(name) else self._stored(name)
 
     def base(self, study: Study) -> AnyCase:
         return self.named(study.case)
@@ -43,7 +45,7 @@ class Cases:
     def name_of(self, digest: str) -> str:
         """The bundled name of a stored case, for as long as the two are the same."""
         name = self._stored(digest).name
-        return name if name in bundled_paths() and digest_of(_bundled(name)) == digest else digest
+        return name if is_built_in(name) and digest_of(_bundled(name)) == digest else digest
 
     def store(self, case: AnyCase) -> str:
         """Keep a case in the database, and return its digest."""
@@ -64,9 +66,13 @@ class Cases:
         return from_document(parse_json(zlib.decompress(zipped).decode()))
 
 
+def is_built_in(name: str) -> bool:
+    return name == BLANK_CASE.name or name in bundled_paths()
+
+
 @cache
 def _bundled(name: str) -> AnyCase:
-    return load_case(name)
+    return BLANK_CASE if name == BLANK_CASE.name else load_case(name)
 
 
 @lru_cache(maxsize=32)

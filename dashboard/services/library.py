@@ -13,6 +13,7 @@ from dashboard.services.schema import cases, snapshots, studies
 from dashboard.study.file import from_document, read_study, to_document
 from dashboard.study.model import Study
 from engine import CaseError
+from engine.model.feeder import AnyCase
 
 _TOKEN_BYTES = 18
 
@@ -78,7 +79,11 @@ class Library:
 
     def read_file(self, content: bytes) -> Study:
         study, case = read_study(content)
-        return study.changed(case=self._cases.name_of(self._cases.store(case)))
+        return study.changed(case=self.keep(case))
+
+    def keep(self, case: AnyCase) -> str:
+        """Store a case, and return the name by which a study refers to it."""
+        return self._cases.name_of(self._cases.store(case))
 
     def share(self, study: Study) -> str:
         """The token of a snapshot of the study. Sharing the same thing twice gives one link."""

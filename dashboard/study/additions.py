@@ -46,6 +46,18 @@ _BALANCED_ADDITIONS = {
         ("b_pu", "rating_mva"),
         "R, X and B are per unit on the case's base. A rating of 0 means unrated.",
     ),
+    "transformer": Addition(
+        "branches",
+        ("from_bus", "to_bus", "x_pu"),
+        ("r_pu", "tap_ratio", "shift_deg", "rating_mva"),
+        "R and X are per unit on the case's base. The tap is at the From end, and is 1 if empty.",
+    ),
+    "bus": Addition(
+        "buses",
+        ("bus",),
+        ("name", "base_kv"),
+        "A new number or a word. It has no supply until a line or a transformer reaches it.",
+    ),
 }
 
 _ACROSS = "One letter is from that phase to ground, and two are between phases."
@@ -84,6 +96,8 @@ def add_element(
         raise CaseError(f"This case cannot take such a {quoted(element)}.")
     case = apply_edits(base, edits)
     values, faults = _read_form(case, addition, typed, Units.of(base))
+    if element == "transformer" and not values.get("tap_ratio"):
+        values["tap_ratio"] = 1.0  # a tap of 0 would make it a line
     new: Edits = (AddRow(addition.table, values),)
     if not faults and element == "capacitor" and float(str(values["b_mvar"])) <= 0:
         faults["b_mvar"] = "a capacitor's must be above zero"
@@ -117,7 +131,12 @@ def _read_form(
         except ValueError as error:
             faults[name] = str(error)
             continue
-        if column.kind == "bus" and str(values[name]) not in case.buses.bus.astype(str):
+        if column.kind != "bus":
+            continue
+        exists = str(values[name]) in case.buses.bus.astype(str)
+        if exists and addition.table == "buses":
+            faults[name] = f"this case already has a bus {quoted(values[name])}"
+        elif not exists and addition.table != "buses":
             faults[name] = f"this case has no bus {quoted(values[name])}"
     return values, faults
 

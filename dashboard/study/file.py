@@ -1,6 +1,7 @@
 """The stored form of a study: versioned JSON. A file holds its case; the database, a digest."""
 
 import json
+import re
 from typing import Any
 
 from dashboard.study.model import Study
@@ -13,6 +14,16 @@ from engine.model.feeder import AnyCase
 FORMAT = "gridlens-study"
 VERSION = 1
 _STORED_FIELDS = ("title", "scenarios", "baseline", "methods", "options")
+_MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"'.encode())
+
+
+def is_study(content: bytes) -> bool:
+    """Whether a file claims to be one, even if it is damaged."""
+    return bool(_MARK.search(content.replace(b"\0", b"")))  # UTF-16 pads with zeros
+
+
+def file_stem(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower()).strip("-") or "study"
 
 
 def to_document(study: Study) -> dict[str, Any]:

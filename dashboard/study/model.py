@@ -63,6 +63,7 @@ class Scenario(Model):
     edits: tuple[Annotated[Edit, Field(discriminator="kind")], ...] = Field(
         (), max_length=MAX_EDITS
     )
+    notes: tuple[str, ...] = ()  # the import summary of the load table that it came from
 
     @property
     def load_factor(self) -> float:

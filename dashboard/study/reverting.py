@@ -2,16 +2,19 @@
 
 from dataclasses import replace
 
+from dashboard.changes import listed
 from dashboard.study.cell_edits import Edits
 from engine import CaseError
-from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell, apply_edits
+from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell, Value, apply_edits
 from engine.model.feeder import AnyCase
 
 
 def revert_edit(base: AnyCase, edits: Edits, position: int) -> Edits:
     before, gone, after = edits[:position], edits[position], edits[position + 1 :]
     if isinstance(gone, AddRow):
-        if after and _sets_type_for(base, gone, after[0]):
+        if gone.table == "buses":
+            _check_bus_is_unused(base, gone.values.get("bus"), edits)
+        if after and _sets_type_for(base, before, gone, after[0]):
             after = after[1:]
         added = sum(isinstance(edit, AddRow) and edit.table == gone.table for edit in before)
         row = len(base.tables[gone.table]) + added + 1
@@ -23,14 +26,31 @@ def revert_edit(base: AnyCase, edits: Edits, position: int) -> Edits:
     return before + after
 
 
-def _sets_type_for(base: AnyCase, added: AddRow, edit: Edit) -> bool:
+def _check_bus_is_unused(base: AnyCase, bus: Value, edits: Edits) -> None:
+    users = [
+        table.element_name(position)
+        for table in apply_edits(base, edits).tables.values()
+        for name, column in table.columns().items()
+        if column.kind == "bus" and table.key != "buses"
+        for position, label in enumerate(table[name])
+        if str(label) == str(bus)
+    ]
+    if users:
+        raise CaseError(f"Bus {bus} is in use; first revert {listed(users)}.")
+
+
+def _sets_type_for(base: AnyCase, before: Edits, added: AddRow, edit: Edit) -> bool:
     """Whether this is the change of bus type that came with an added generator."""
+    new_buses = [
+        e.values.get("bus") for e in before if isinstance(e, AddRow) and e.table == "buses"
+    ]
+    buses = [*base.buses.bus, *new_buses]
     return (
         added.table == "generators"
         and isinstance(edit, SetCell)
         and (edit.table, edit.column) == ("buses", "type")
-        and edit.row <= len(base.buses)
-        and str(base.buses.bus[edit.row - 1]) == str(added.values.get("bus"))
+        and edit.row <= len(buses)
+        and str(buses[edit.row - 1]) == str(added.values.get("bus"))
     )
 
 

@@ -14,6 +14,7 @@ from dashboard.services import Services
 from dashboard.services.session import Request, answer
 from dashboard.study.model import Study
 from dashboard.views import ids
+from dashboard.views.files.panels import show_failed_upload
 
 _PAGE_LOADED = "page-loaded"
 
@@ -72,6 +73,8 @@ def register(app: Dash, services: Services) -> None:
         context = result.context
         if context.errors:
             notify("\n".join(context.errors))
+        if context.failed_upload:
+            show_failed_upload(*context.failed_upload)
         return {
             "study": result.study.to_data(),
             "serial": request.serial,

@@ -14,6 +14,7 @@ from dashboard.views import (
     compare,
     dispatch,
     editor,
+    files,
     ids,
     jobs,
     library,
@@ -62,6 +63,7 @@ def layout(study: Study, services: Services) -> Component:
             html.Div(_SHARED, className="banner banner-shared"),
             html.Div(_UNSAVED, className="banner banner-unsaved", role="alert"),
             html.Nav([scenarios.layout(), tabs], className="bar"),
+            files.summary_strip(),
             html.Div([editor.layout(), view], className="workspace"),
         ],
         id=ids.TAB,
@@ -71,13 +73,13 @@ def layout(study: Study, services: Services) -> Component:
     notices = dmc.NotificationContainer(id=ids.NOTICES, position="bottom-right")
     stores = [*channel.stores(study), dcc.Store(ids.THEME, data="light")]
     return dmc.MantineProvider(
-        [page, library.layout(), jobs.layout(), notices, *stores],
+        [page, library.layout(), files.layout(), jobs.layout(), notices, *stores],
         theme=_MANTINE_THEME,
         defaultColorScheme="auto",
     )
 
 
 def register(app: Dash, services: Services) -> None:
-    for view in (channel, jobs, shell, library, scenarios, editor, *TABS.values()):
+    for view in (channel, jobs, shell, library, files, scenarios, editor, *TABS.values()):
         view.register(app, services)
     show_chosen(app, ids.TAB, _VIEW, {key: view.layout for key, view in TABS.items()})

@@ -85,11 +85,11 @@ def test_undo_downloads_uploads_and_the_dark_theme(visitor, tmp_path):
 
     damaged = tmp_path / "damaged.json"
     damaged.write_bytes((browser.downloads / "ieee-30.json").read_bytes()[:500])
-    eventually(lambda: browser.find_element("#studies-button").click())
-    browser.wait_for_element("#upload input").send_keys(str(damaged))
-    shows(browser, "damaged.json was not opened: the JSON is damaged at line", "body")
+    browser.find_element("#upload").send_keys(str(damaged))
+    shows(browser, "damaged.json was not opened", "body")
+    shows(browser, "the JSON is damaged at line", ".points")
     shows(browser, "139.55 kW")
-    browser.find_element("#upload input").send_keys(str(browser.downloads / "ieee-30.json"))
+    browser.find_element("#upload").send_keys(str(browser.downloads / "ieee-30.json"))
     shows(browser, LOSS)
     browser.wait_for_text_to_equal(cell(2, "p_mw"), "40")
 

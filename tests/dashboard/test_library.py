@@ -41,12 +41,13 @@ class Tab:
             result.context.errors,
             result.context.path,
         )
+        if result.context.failed_upload:
+            self.errors = result.context.failed_upload.problems
         return self
 
     def upload(self, content):
-        return self.do(
-            "open_file", name="s.json", data_url=f"data:,{base64.b64encode(content).decode()}"
-        )
+        url = f"data:,{base64.b64encode(content).decode()}"
+        return self.do("upload", files=[{"name": "s.json", "data_url": url}])
 
     @property
     def losses_kw(self):

@@ -3,14 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.study.actions import dispatching, editing, opening, scenarios, solving
+from dashboard.study.actions import dispatching, editing, opening, scenarios, solving, uploading
 from dashboard.study.actions.action import Context
 from dashboard.study.model import Study
 from engine import CaseError
 
 __all__ = ["Context", "apply_actions"]
 ACTIONS = (
-    dispatching.ACTIONS | editing.ACTIONS | opening.ACTIONS | scenarios.ACTIONS | solving.ACTIONS
+    dispatching.ACTIONS
+    | editing.ACTIONS
+    | opening.ACTIONS
+    | scenarios.ACTIONS
+    | solving.ACTIONS
+    | uploading.ACTIONS
 )
 
 

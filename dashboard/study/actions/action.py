@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from dashboard.study.cell_edits import Refusal
 from dashboard.study.model import Model, Study
@@ -17,7 +17,13 @@ class Shelf(Protocol):
     def saved(self, study_id: str) -> Study: ...
     def snapshot(self, token: str) -> Study: ...
     def read_file(self, content: bytes) -> Study: ...
+    def keep(self, case: AnyCase) -> str: ...
     def delete(self, study_id: str) -> None: ...
+
+
+class FailedUpload(NamedTuple):
+    names: list[str]
+    problems: list[str]
 
 
 @dataclass
@@ -31,6 +37,7 @@ class Context:
     is_new_work: bool = False  # the study must be saved although it was not edited
     refusals: list[Refusal] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    failed_upload: FailedUpload | None = None
 
     @property
     def library(self) -> Shelf:

@@ -1,8 +1,5 @@
 """Actions that put another study on the page. The one that was there is already saved."""
 
-import base64
-import binascii
-
 from dashboard.study.actions.action import Action, Context
 from dashboard.study.examples import EXAMPLES, PAPER_STUDIES
 from dashboard.study.model import FEEDER_METHODS, MAX_NAME_LENGTH, Name, Study
@@ -53,20 +50,6 @@ class OpenExample(Action):
         return Open(path=f"example/{self.key}").apply(study, context)
 
 
-class OpenFile(Action):
-    name: str
-    data_url: str
-
-    def apply(self, study: Study, context: Context) -> Study:
-        try:
-            content = base64.b64decode(self.data_url.partition(",")[2])
-            opened = context.library.read_file(content)
-        except (CaseError, binascii.Error) as error:
-            raise CaseError(f"{self.name} was not opened: {error}") from None
-        context.is_new_work = True
-        return opened.changed(id=context.new_id)
-
-
 class Restore(Action):
     """Undo and redo. The browser keeps the earlier studies."""
 
@@ -112,7 +95,6 @@ ACTIONS: dict[str, type[Action]] = {
     "open": Open,
     "pick_case": PickCase,
     "open_example": OpenExample,
-    "open_file": OpenFile,
     "restore": Restore,
     "retitle": Retitle,
     "delete_study": DeleteStudy,

@@ -30,7 +30,7 @@ def layout() -> Component:
         html.Div(body, className="stack adding"),
         id=ids.ADDING,
         title="Add to this scenario",
-        size=400,
+        size=460,
         closeButtonProps=attributes(aria_label="Close"),
     )
 

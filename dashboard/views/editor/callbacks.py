@@ -115,6 +115,6 @@ def _total_load(case: AnyCase, units: Units) -> str:
 def _about(case: AnyCase) -> list[Any]:
     about = case.about
     kind = "three-phase" if isinstance(case, Feeder) else f"{case.base_mva:g} MVA base"
-    sizes = f"{len(case.buses):,} buses, {kind}"
+    sizes = f"{len(case.buses):,} {'bus' if len(case.buses) == 1 else 'buses'}, {kind}"
     words = (about.description, about.source and f"Source: {about.source}", about.terms)
     return [html.Summary(f"About {case.title}: {sizes}"), *(html.P(text) for text in words if text)]

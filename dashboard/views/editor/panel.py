@@ -55,7 +55,7 @@ def _head() -> Component:
         leftSection=icon("add"),
         variant="default",
         size="xs",
-        **attributes(aria_label="Add a load, generator, capacitor or line"),
+        **attributes(aria_label="Add an element"),
     )
     count = html.Span(id=ids.EDIT_COUNT, className="muted")
     return html.Div([html.H2(id=ids.SCENARIO), count, add, reset], className="editor-head")

@@ -44,8 +44,15 @@ def rows_at(table: Table, positions: Integers, units: Units) -> list[Row]:
 def changed_rows(base: Table, edited: Table, units: Units) -> list[Row]:
     """The rows that differ from the base, and those added after it."""
     differs = np.ones(len(edited), bool)
+    # A bus with a word for its label turns a whole column of numbers into text.
+    names = [name for name, column in base.columns().items() if column.kind != "bus"]
     differs[: len(base)] = np.any(
-        [edited[name][: len(base)] != base[name] for name in base.columns()], axis=0
+        [edited[name][: len(base)] != base[name] for name in names]
+        + [
+            edited[name][: len(base)].astype(str) != base[name].astype(str)
+            for name in base.columns().keys() - names
+        ],
+        axis=0,
     )
     return rows_at(edited, np.flatnonzero(differs), units)
 

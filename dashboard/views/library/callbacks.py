@@ -1,6 +1,5 @@
 """Lists, shares and downloads studies."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +10,7 @@ from dashboard import visitor
 from dashboard.exports.report import report_html
 from dashboard.exports.workbook import results_workbook
 from dashboard.services import Services
-from dashboard.study.file import write_study
+from dashboard.study.file import file_stem, write_study
 from dashboard.study.model import Study
 from dashboard.views.channel import bind
 from dashboard.views.ids import STUDY
@@ -45,13 +44,6 @@ def _studies(app: Dash, services: Services) -> None:
         "() => true",
         Output(ids.STUDIES, "opened"),
         Input(ids.STUDIES_BUTTON, "n_clicks"),
-        prevent_initial_call=True,
-    )
-    app.clientside_callback(
-        "(contents, name) => gridlens.openFile(contents, name)",
-        Output(ids.UPLOAD, "contents"),
-        Input(ids.UPLOAD, "contents"),
-        State(ids.UPLOAD, "filename"),
         prevent_initial_call=True,
     )
     # Through a store, so that an edit costs no request while the drawer is shut.
@@ -102,5 +94,5 @@ def _export(app: Dash, item: str, extension: str, write: Callable[[Study], bytes
         if not clicks:
             raise PreventUpdate
         study = Study.parse(data)
-        stem = re.sub(r"\W+", "-", study.title.lower()).strip("-") or "study"
-        set_props(ids.DOWNLOAD, {"data": dcc.send_bytes(write(study), f"{stem}.{extension}")})
+        name = f"{file_stem(study.title)}.{extension}"
+        set_props(ids.DOWNLOAD, {"data": dcc.send_bytes(write(study), name)})

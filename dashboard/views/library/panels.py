@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 from dashboard.services.library import Listing
 from dashboard.study.examples import EXAMPLES
+from dashboard.views import files
 from dashboard.views.library import ids
 from dashboard.views.widgets import attributes, icon, on_click
 
@@ -55,7 +56,7 @@ def export_menu() -> Component:
         **attributes(aria_label="Download"),
     )
     items = [dmc.MenuItem(label, id=ids.EXPORTS[kind]) for kind, label in labels.items()]
-    dropdown = dmc.MenuDropdown([dmc.MenuLabel("Download"), *items])
+    dropdown = dmc.MenuDropdown([dmc.MenuLabel("Download"), *items, *files.export_items()])
     return dmc.Menu([dmc.MenuTarget(button), dropdown], position="bottom-end", shadow="md")
 
 
@@ -93,9 +94,10 @@ def _ago(seconds: float) -> str:
 
 
 def _drawer() -> Component:
-    upload = dcc.Upload(
-        html.Button([icon("open"), " Open a study file, or drop one here"], className="drop-zone"),
-        id=ids.UPLOAD,
+    upload = html.Button(
+        [icon("open"), " Open a study file, or drop one here"],
+        className="drop-zone",
+        **attributes(data_upload=""),
     )
     examples = [
         html.Div(

@@ -6,8 +6,9 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from dashboard.study.blank import BLANK_CASE
 from dashboard.study.model import MAX_ITERATIONS, Study
-from dashboard.views import library
+from dashboard.views import files, library
 from dashboard.views.shell import ids
 from dashboard.views.widgets import attributes, icon
 from engine.methods.registry import METHODS
@@ -37,6 +38,7 @@ def layout(study: Study, cases: list[AnyCase]) -> Component:
             dcc.Store(ids.SHAPE),
             library.studies_button(),
             _case_picker(study, cases),
+            files.upload_buttons(),
             _method_picker(study),
             html.Div([*tools, library.share_button()], className="header-tools"),
         ],
@@ -45,14 +47,16 @@ def layout(study: Study, cases: list[AnyCase]) -> Component:
 
 
 def case_choices(cases: list[AnyCase], open_name: str, open_case: AnyCase | None = None) -> Any:
-    """The bundled cases by kind, after the open one if that is not among them."""
+    """The bundled cases by kind, after the blank one and the open one, if that was uploaded."""
     named = {case.name: case for case in cases}
     if open_case is not None and open_name not in named:
         named = {open_name: open_case, **named}
-    groups: dict[str, list[dict[str, str]]] = {"Balanced": [], "Three-phase": []}
+    groups: dict[str, list[dict[str, str]]] = {"Your own": [], "Balanced": [], "Three-phase": []}
     for name, case in named.items():
         choice = {"value": name, "label": case.title, "description": case.about.description}
-        groups["Three-phase" if isinstance(case, Feeder) else "Balanced"].append(choice)
+        kind = "Three-phase" if isinstance(case, Feeder) else "Balanced"
+        is_own = name == BLANK_CASE.name or name != case.name
+        groups["Your own" if is_own else kind].append(choice)
     return [{"group": kind, "items": items} for kind, items in groups.items() if items]
 
 
