@@ -85,6 +85,9 @@ def emitted(kind):
 
 def assert_solves_to(case, *path, pu=1e-8, deg=1e-6):
     buses, expected = solve(case).buses, pd.read_csv(reference_path(*path))
+    # MATPOWER leaves the stored voltage at an isolated bus.
+    connected = case.buses.type != "isolated"
+    buses, expected = buses[connected], expected[connected]
     np.testing.assert_allclose(buses.vm_pu, expected.vm_pu, atol=pu, rtol=0)
     np.testing.assert_allclose(buses.va_deg, expected.va_deg, atol=deg, rtol=0)
 
