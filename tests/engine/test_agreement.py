@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 import engine
 from tests.engine.dense import voltage_pu
 from tests.engine.networks import random_feeder, random_mesh, with_tables
-from tests.engine.test_reference import load, readable
-from tests.support import AC_METHODS, MESH_METHODS, needs_reference, two_buses
+from tests.engine.test_reference import load
+from tests.support import AC_METHODS, MESH_METHODS, needs_reference, reference_names, two_buses
 
 FEEDERS = {"case10ba", "case16am", "case16ci", "case33bw", "case69", "case94pi"}
 # Gauss-Seidel needs tens of thousands of iterations, or fails, on anything larger.
@@ -38,7 +38,7 @@ def must_converge(method, name, size):
 
 
 @needs_reference
-@pytest.mark.parametrize("name", readable("cases", ".m"))
+@pytest.mark.parametrize("name", reference_names("cases", ".m"))
 def test_reference_cases(name):
     case = load(name)
     size, newton = len(case.buses), engine.solve(case, start="stored")

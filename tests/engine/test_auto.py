@@ -8,8 +8,6 @@ import engine
 from engine.model.edits import SetCell, apply_edits
 from tests.support import needs_reference, reference_names, reference_path
 
-REFUSED = ("case141", "case533mt_hi")
-
 
 def reference_case(name):
     return engine.load_case(reference_path(f"cases/{name}.m"))
@@ -25,9 +23,7 @@ def one_line(p_mw, x_pu=0.5, **buses):
 
 
 @needs_reference
-@pytest.mark.parametrize(
-    "name", [n for n in reference_names("solutions", ".bus.csv") if n not in REFUSED]
-)
+@pytest.mark.parametrize("name", reference_names("solutions", ".bus.csv"))
 def test_auto_reaches_every_reference_solution_without_stored_voltages(name):
     result = engine.solve(reference_case(name), "auto", start="flat")
     expected = pd.read_csv(reference_path(f"solutions/{name}.bus.csv"))

@@ -105,6 +105,6 @@ def test_a_matpower_file_is_read():
 
 
 def test_a_matpower_statement_that_would_be_skipped_refuses_the_file():
-    text = MATPOWER_TEXT + "mpc.bus(:, 3) = mpc.bus(:, 3) * sin(0.5);\n"
+    text = MATPOWER_TEXT + "mpc.bus(:, 3) = mpc.bus(:, 3) * rand(1);\n"
     with pytest.raises(engine.CaseError, match="the data would be wrong"):
         read_case(text.encode(), "pair.m")

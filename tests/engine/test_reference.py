@@ -10,13 +10,8 @@ import engine
 from tests.support import needs_reference, reference_names, reference_path
 
 pytestmark = needs_reference
-REFUSED = ["case141", "case533mt_hi"]
 TOLERANCES = {"vm_pu": 1e-6, "va_deg": 1e-4}
 POWER_TOLERANCE_PU = 1e-6
-
-
-def readable(folder, suffix):
-    return [name for name in reference_names(folder, suffix) if name not in REFUSED]
 
 
 @cache
@@ -34,7 +29,7 @@ def load(name):
             (".gen.csv", "generators"),
             (".qlim.bus.csv", "buses"),
         )
-        for name in readable("solutions", suffix)
+        for name in reference_names("solutions", suffix)
     ],
 )
 def test_solution(name, suffix, table):
@@ -46,7 +41,7 @@ def test_solution(name, suffix, table):
         assert_allclose(getattr(result, table)[column], expected, 0, tolerance, err_msg=column)
 
 
-@pytest.mark.parametrize("name", readable("cases", ".m"))
+@pytest.mark.parametrize("name", reference_names("cases", ".m"))
 @pytest.mark.parametrize(("method", "allowance"), [("nr", 0), ("fdxb", 1), ("fdbx", 1)])
 def test_flat_start_iterations(name, method, allowance):
     summary = pd.read_csv(reference_path("solutions", "summary.csv"), index_col=0, dtype=str)
@@ -61,14 +56,6 @@ def test_flat_start_iterations(name, method, allowance):
     elif result.converged:
         assert abs(result.iterations - int(expected[method])) <= allowance
         assert result.buses.vm_pu.min() == pytest.approx(float(expected.vm_min), abs=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("name", "cause"), [("case141", "the data would be wrong"), ("case533mt_hi", "baseMVA")]
-)
-def test_files_that_would_be_misread_are_refused(name, cause):
-    with pytest.raises(engine.CaseError, match=cause):
-        load(name)
 
 
 @pytest.mark.parametrize(
