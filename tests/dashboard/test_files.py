@@ -65,7 +65,7 @@ def test_views_cope_with_a_blank_case(tab, view, is_built):
     study = (build(tab) if is_built else tab.do("pick_case", value="blank")).study
     given = tab.services, lambda *_: None, study.to_data(), "light"
     runs = tab.services.solver.compare(study)
-    frame = Panel.parse({"width": 900, "height": 500}).frame
+    frame = Panel.parse({"width": 900, "height": 500, "zoom": 1, "x": 0, "y": 0}).frame
     shown = {
         "overview": lambda: compare.show_overview(*given, "overview", "vm_pu", "p_from_mw"),
         "diagram": lambda: [diagram_figure(runs, runs.runs[-1], theme_named("light"), frame())],
