@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import logging
 from itertools import count
 
 from pydantic import Field
@@ -36,9 +37,13 @@ class Upload(Action):
         try:
             return _take(self._contents(), study, context)
         except CaseError as error:
-            names = [file.name for file in self.files]
-            context.failed_upload = FailedUpload(names, list(map(str, error.problems)))
-            return study
+            problems = list(map(str, error.problems))
+        except Exception:
+            # An unanswered action is sent again with every later one, and would block them all.
+            logging.getLogger(__name__).exception("an upload failed")
+            problems = ["something went wrong on the server; try again, or in another format"]
+        context.failed_upload = FailedUpload([file.name for file in self.files], problems)
+        return study
 
     def _contents(self) -> dict[str, bytes]:
         contents = {file.name: file.content() for file in self.files}
