@@ -13,7 +13,7 @@ def decode(content: bytes) -> str:
 
 
 def encoding_of(content: bytes) -> str:
-    """ "cp1252" is the last resort: no file says which code page it is in."""
+    """The Western code page is the last resort: no file says which code page it is in."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -8,8 +8,15 @@ from functools import lru_cache
 _UNITS = {
     **{unit: unit for unit in ("mw", "kw", "w", "mvar", "kvar", "var", "mva", "kva", "kv", "pu")},
     **{unit: unit for unit in ("ohm", "percent", "deg", "rad", "siemens", "us", "ms", "km", "gw")},
-    **{"ohms": "ohm", "degree": "deg", "degrees": "deg", "radians": "rad", "pct": "percent"},
-    **{"mho": "siemens", "mvars": "mvar", "amps": "a", "ka": "ka"},
+    "ohms": "ohm",
+    "degree": "deg",
+    "degrees": "deg",
+    "radians": "rad",
+    "pct": "percent",
+    "mho": "siemens",
+    "mvars": "mvar",
+    "amps": "a",
+    "ka": "ka",
 }
 _SPELLINGS = (
     (r"\bp\. ?u\b\.?|per[ _-]?unit", " pu "),

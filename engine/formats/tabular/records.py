@@ -120,7 +120,7 @@ def _scale(
     later = ("pu",) if is_power else _NEEDS_BASE.get(name, ())
     place = block.sheet.name, block.header_row, heading
     unit = parse_heading(heading).unit
-    if not unit and (is_power or later and name != "vm_pu"):
+    if not unit and (is_power or (later and name != "vm_pu")):
         stated = re.findall(r"(?i)\b(?:in|and) (per.unit|p\.u|\w+)", block.title)
         fitting = {parse_heading(word).unit for word in stated} & {*factors, *later}
         unit = fitting.pop() if len(fitting) == 1 else ""

@@ -56,9 +56,9 @@ def to_our_tables(tables: Tables, base_mva: float, base_kv: float, findings: Fin
         for record in records:
             _apply_bases(record, base_mva, kv, findings)
     for branch in tables["branches"]:
-        if half := branch.values.get("half_b_pu"):
-            if abs(branch.values.setdefault("b_pu", 2 * half) or 0) != abs(2 * half):
-                findings.problems.append(branch.problem("is not half of B", "half_b_pu"))
+        half = branch.values.get("half_b_pu")
+        if half and branch.values.setdefault("b_pu", 2 * half) != 2 * half:
+            findings.problems.append(branch.problem("is not half of B", "half_b_pu"))
     _split_buses(tables, findings)
 
 
