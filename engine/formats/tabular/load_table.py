@@ -156,7 +156,7 @@ def _check_buses(records: list[Record], findings: Findings) -> None:
 
 
 def _one_pair(record: Record, label: str, findings: Findings) -> Record:
-    values = {
+    values: dict[str, Any] = {
         key: record.values[key] for key in ("bus", "phase", "in_service") if key in record.values
     }
     for name in _POWERS:
