@@ -76,7 +76,7 @@ def _is_units(cells: list[Any]) -> bool:
 
 def _is_remark(cells: list[Any]) -> bool:
     first, *others = texts(cell for cell in cells if cell is not None)
-    if re.fullmatch(r"(?is)#.*|(grand )?totals?:?|sum|s?_?base[ _(]*(mva|kv)\)?:?", first):
+    if re.fullmatch(r"(?is)#.*|```.*|(grand )?totals?:?|sum|s?_?base[ _(]*(mva|kv)\)?:?", first):
         return True
     return not others and not readings(first) and (" " in first or bool(table_named(first)))
 

@@ -138,6 +138,7 @@ class Heading:
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     text = unicodedata.normalize("NFKC", text[:200]).lower()
+    text = re.sub(r"\b([km]) (w|v|va|v ?a ?r)\b", lambda unit: unit[0].replace(" ", ""), text)
     for pattern, spelling in _SPELLINGS:
         text = re.sub(pattern, spelling, text)
     tokens = re.findall(r"[^\W_]+", text)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import Any
 
 from engine.formats.tabular.sheets import Sheet
@@ -9,11 +10,14 @@ from engine.model.columns import quoted
 
 _POINT = re.compile(r"[+-]?(\d+|[1-9]\d{0,2}(,\d{3})+)?(\.\d*)?([eE][+-]?\d+)?")
 _COMMA = re.compile(r"[+-]?(\d+|[1-9]\d{0,2}(\.\d{3})+)?(,\d*)?([eE][+-]?\d+)?")
+_WIDE = re.compile("[\uff0b-\uff19]")
 _GROUP_GAP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 
 
 def readings(text: str) -> dict[str, float]:
     """The number that the text means under each decimal mark that fits it."""
+    if not text.isascii():
+        text = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
     text = _GROUP_GAP.sub("", text.replace("−", "-").replace("–", "-"))
     found = {}
     for mark, group, pattern in ((".", ",", _POINT), (",", ".", _COMMA)):
