@@ -71,7 +71,7 @@ def _is_header(cells: list[Any]) -> bool:
 
 def _is_units(cells: list[Any]) -> bool:
     headings = [parse_heading(text) for text in texts(cells)]
-    return any(each.unit for each in headings) and not any(each.words for each in headings)
+    return not any(each.words for each in headings)
 
 
 def _is_remark(cells: list[Any]) -> bool:
