@@ -204,3 +204,15 @@ def test_the_wsgi_application_is_ready_once_imported(tmp_path):
     check = "from dashboard.wsgi import application as a; print(a.test_client().get('/healthz'))"
     with running([sys.executable, "-c", check], GRIDLENS_DATA_DIR=str(tmp_path)) as process:
         assert "200 OK" in process.stdout.read()
+
+
+def test_convert_writes_a_file_that_solves_and_summarises_its_import(tmp_path, capsys):
+    path = tmp_path / "feeder.m"
+    assert main(["convert", "radial33", str(path)]) == 0
+    capsys.readouterr()
+    assert main(["solve", str(path), "--json"]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["loss_mw"] == pytest.approx(0.202677, abs=1e-6)
+    assert printed.err.startswith("Read: a MATPOWER case, with 33 buses")
+    assert main(["convert", "ieee13", str(path)]) == 2
+    assert main(["convert", "ieee14", str(tmp_path / "case.raw")]) == 2

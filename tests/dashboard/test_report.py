@@ -104,7 +104,7 @@ def test_the_command_reports_a_study_with_no_solution(report, tmp_path):
         (None, "report.html", "cannot read"),
         ('{"format": ', "report.html", "gridlens: "),
         (FEEDER, "absent/report.html", "cannot write"),
-        (FEEDER, "study.json", "the study itself"),
+        (FEEDER, "study.json", "the input itself"),
     ],
 )
 def test_bad_input_gets_a_message_and_writes_nothing(report, tmp_path, study, output, cause):

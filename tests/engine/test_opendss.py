@@ -213,7 +213,7 @@ def test_an_include_stays_inside_the_folder(tmp_path, target):
     ids=range(6),
 )
 def test_a_bad_zip_is_explained(monkeypatch, content, words):
-    monkeypatch.setattr(files, "MAX_SCRIPT_BYTES", 1000)
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", 1000)
     with pytest.raises(CaseError, match=words):
         read_case(content, "f.zip")
 

@@ -13,8 +13,8 @@ from dashboard.study.actions.scenarios import appended, is_taken
 from dashboard.study.file import is_study
 from dashboard.study.model import MAX_NAME_LENGTH, MAX_SCENARIOS, Model, Scenario, Study
 from engine import CaseError
-from engine.formats import loading
 from engine.formats.limits import MAX_FILES, check_file_size
+from engine.formats.loading import read_files
 from engine.formats.tabular.load_table import LoadTable
 from engine.model.edits import apply_edits
 
@@ -58,7 +58,7 @@ def _take(contents: dict[str, bytes], study: Study, context: Context) -> Study:
         if len(contents) > 1:
             raise CaseError(f"{studies[0]} is a whole study; upload it on its own")
         opened = context.library.read_file(contents[studies[0]])
-    elif isinstance(found := loading.read_files(contents), LoadTable):
+    elif isinstance(found := read_files(contents), LoadTable):
         return _with_scenarios(found, study, context)
     else:
         opened = study_on_case(context.library.keep(found), study, context)

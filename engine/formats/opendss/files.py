@@ -1,19 +1,14 @@
 """Where a script and its includes come from: one upload, a zip, or a folder on disk."""
 
-import io
 import posixpath
 import re
-import zipfile
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
+from engine.formats.limits import MAX_FILE_BYTES, MAX_FILES, MAX_NESTING
 from engine.formats.text import decode
 from engine.model.errors import CaseError
 
-MAX_SCRIPT_BYTES = 50_000_000
-MAX_INCLUDES = 5_000
-MAX_INCLUDE_DEPTH = 20
 CIRCUIT = re.compile(r"^[ \t]*new[ \t]+(object *= *)?[\"']?circuit\.", re.I | re.M)
 _INCLUDE = re.compile(
     r"(?:redirect|compile)\s+(?:file\s*=\s*)?(?:[\"'(\[](.*?)[\"')\]]|(\S+))", re.I
@@ -32,7 +27,7 @@ def commands(content: bytes, path: str, fetch: Fetch) -> Iterator[tuple[str, str
         nonlocal size_bytes, includes
         size_bytes += len(content)
         includes += 1
-        if size_bytes > MAX_SCRIPT_BYTES or includes > MAX_INCLUDES:
+        if size_bytes > MAX_FILE_BYTES or includes > MAX_FILES:
             raise _too_large()
         for number, line in _lines(content):
             place = f"{chain[-1]} line {number}"
@@ -42,7 +37,7 @@ def commands(content: bytes, path: str, fetch: Fetch) -> Iterator[tuple[str, str
             target = _target(chain[-1], include)
             if target.startswith(("../", "/")) or ":" in target:
                 raise CaseError(f"{place}: {target} is outside the feeder's folder")
-            if target.lower() in map(str.lower, chain) or len(chain) > MAX_INCLUDE_DEPTH:
+            if target.lower() in map(str.lower, chain) or len(chain) > MAX_NESTING:
                 raise CaseError(f"{place}: {target} includes itself, or is nested too deeply")
             included = fetch(target)
             if included is None:
@@ -67,7 +62,7 @@ def folder_files(folder: Path) -> Fetch:
             if not found.is_file():
                 return None
             with found.open("rb") as file:
-                return file.read(MAX_SCRIPT_BYTES + 1)
+                return file.read(MAX_FILE_BYTES + 1)
         except CaseError:
             raise
         except (OSError, ValueError):
@@ -76,36 +71,15 @@ def folder_files(folder: Path) -> Fetch:
     return fetch
 
 
-def zip_files(content: bytes) -> tuple[str, Fetch]:
-    """The path of the master script, and the zip's files. Nothing is written to disk."""
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
-        raise CaseError(f"the zip is damaged: {error}") from None
-    members = {_normal(member.filename).lower(): member for member in archive.infolist()}
-
-    def fetch(path: str) -> bytes | None:
-        if (member := members.get(path.lower())) is None:
-            return None
-        if member.file_size > MAX_SCRIPT_BYTES:
-            raise _too_large()
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            # Only these two can be unpacked with a bound on memory.
-            raise CaseError(f"cannot unpack {path}: zip it again with ordinary compression")
-        try:
-            with archive.open(member) as file:
-                return file.read(member.file_size + 1)
-        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError):
-            raise CaseError(f"cannot unpack {path}: it is damaged or has a password") from None
-
+def uploaded_files(files: Mapping[str, bytes]) -> tuple[str, Fetch]:
+    """The path of the master script among these files, and the way to the others."""
+    by_path = {_normal(path).lower(): content for path, content in files.items()}
     scripts = {
-        _normal(member.filename): member.file_size
-        for path, member in members.items()
-        if path.endswith(".dss") and not posixpath.basename(path).startswith("._")
+        _normal(path): content for path, content in files.items() if path.lower().endswith(".dss")
     }
-    if sum(scripts.values()) > MAX_SCRIPT_BYTES:
+    if sum(map(len, scripts.values())) > MAX_FILE_BYTES:
         raise _too_large()
-    return _master({path: fetch(path) or b"" for path in scripts}), fetch
+    return _master(scripts), lambda path: by_path.get(path.lower())
 
 
 def _master(scripts: dict[str, bytes]) -> str:
@@ -116,7 +90,7 @@ def _master(scripts: dict[str, bytes]) -> str:
         found = [path for path in found if "master" in posixpath.basename(path).lower()] or found
     if not found:
         raise CaseError('the zip holds no .dss file with a "New Circuit" command')
-    for _ in range(MAX_INCLUDE_DEPTH):
+    for _ in range(MAX_NESTING):
         if len(found) > 1:
             names = ", ".join(sorted(found))
             raise CaseError(f"the zip holds several feeders ({names}): keep only one")
@@ -154,5 +128,5 @@ def _normal(path: str) -> str:
 
 
 def _too_large() -> CaseError:
-    limits = f"{MAX_SCRIPT_BYTES // 1_000_000} MB or {MAX_INCLUDES:,} includes"
+    limits = f"{MAX_FILE_BYTES // 1_000_000} MB or {MAX_FILES:,} includes"
     return CaseError(f"the scripts are too large: they come to more than {limits}")
