@@ -80,16 +80,19 @@ def _read_one(content: bytes, file_name: str, fetch: Fetch) -> Imported:
     text = decode(content)
     if not text.strip():
         raise CaseError(f"{file_name} is empty")
+    unknown = CaseError(f"{file_name} is not a format that GridLens reads: {_FORMATS}")
     if "\x00" in text.rstrip("\x00"):
-        raise CaseError(f"{file_name} is not a format that GridLens reads: {_FORMATS}")
+        raise unknown
     if kind := recognise(text):
         return _summarised(read_exchange(text, name), kind)
-    if text.lstrip().startswith(("{", "[")):
+    if re.match(r'\s*(\{|\[\s*[{\[\d"])', text):
         return _summarised(from_document(parse_json(text)), "GridLens JSON")
     if CIRCUIT.search(text) or (suffix == ".dss" and not _MATPOWER.search(text)):
         return _summarised(read_opendss(content, file_name, fetch), "OpenDSS")
     if _MATPOWER.search(text) or (suffix == ".m" and "," not in text.partition("\n")[0]):
         return _summarised(read_matpower(text, name), "a MATPOWER case")
+    if suffix not in _TABLE_SUFFIXES and not re.search(r"[,;|\t]", text):
+        raise unknown
     return _summarised(read_csv_tables({file_name: content}, name), "a CSV table")
 
 

@@ -1,6 +1,6 @@
 """From a case to a file."""
 
-from engine.formats.case_json import write_json
+from engine.formats.case_json import FORMAT, VERSION, write_json
 from engine.formats.matpower.writer import write_matpower
 from engine.formats.table_writer import Sheets, sheets_of, write_csv_zip, write_workbook
 from engine.model.errors import CaseError
@@ -27,7 +27,7 @@ _TEMPLATE: Sheets = {
         [1, 3, 0.03, 0.09, 0.04, 100, None],
         [2, 3, 0.02, 0.08, 0.02, 100, None],
     ],
-    "about": [["base_mva", 100], ["title", "My network"]],
+    "about": [["format", FORMAT], ["version", VERSION], ["base_mva", 100], ["title", "My network"]],
 }
 
 

@@ -136,8 +136,8 @@ def changed(**fields):
     ("content", "cause"),
     [
         (STUDY_V1[:700], "damaged at line"),
-        (b"\xff\xd8\xff\xe0 a picture", "not a GridLens study"),
-        (b"[1]", "not a GridLens study"),
+        (b"\xff\xd8\xff\xe0 a picture", "not a format that GridLens reads"),
+        (b"[1]", "not a GridLens case"),
         (changed(version=2), "format version 2"),
         (changed(case=None), "not a GridLens case"),
         (changed(scenarios=[]), "scenarios"),

@@ -1,6 +1,7 @@
 """The JSON format, MATPOWER files and the bundled cases."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -61,7 +62,9 @@ def test_json_round_trip(build, tmp_path):
     case, path = build(), tmp_path / "case.json"
     path.write_text(write_json(case), encoding="utf-8")
     again = engine.load_case(path)
-    assert (again.about, again.base_mva) == (case.about, case.base_mva)
+    summary, *notes = again.about.notes
+    assert summary.startswith("Read: GridLens JSON")
+    assert (replace(again.about, notes=tuple(notes)), again.base_mva) == (case.about, case.base_mva)
     for key, table in case.tables.items():
         assert_frame_equal(again.tables[key].to_frame(), table.to_frame(), check_exact=True)
 
@@ -85,8 +88,8 @@ def test_a_bad_document_is_refused(change, message):
     ("content", "message"),
     [
         (b'{"format":\n', "damaged at line 2"),
-        (b"", "not a MATPOWER"),
-        (b"\xff\0", "not a MATPOWER"),
+        (b"", "is empty"),
+        (b"\xff\0", "not a format that GridLens reads"),
     ],
 )
 def test_an_unreadable_file_is_refused(content, message):

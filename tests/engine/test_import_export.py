@@ -13,6 +13,8 @@ from engine.formats.loading import read_case, read_files
 from engine.formats.writing import SUFFIXES, export_case, template
 from tests.support import random_case
 
+TEMPLATE = zipfile.ZipFile(io.BytesIO(template()))
+
 
 def zipped(members):
     content = io.BytesIO()
@@ -131,6 +133,29 @@ def test_damaged_bytes_give_a_case_or_a_case_error(suffix, place, length, insert
     cut = int(place * len(content))
     try:
         case = read_case(content[:cut] + insert + content[cut + length :], "upload")
+    except engine.CaseError as error:
+        assert str(error)
+    else:
+        assert isinstance(case, engine.Case)
+
+
+def test_the_base_typed_into_the_template_is_used():
+    book, content = load_workbook(io.BytesIO(template())), io.BytesIO()
+    book["about"]["B3"] = 50
+    book.save(content)
+    case = read_case(content.getvalue(), "mine.xlsx")
+    assert (case.base_mva, case.title) == (50, "My network")
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 50), st.floats(0, 1), st.integers(0, 6), st.text('<>"/1a-', max_size=3))
+def test_a_damaged_workbook_gives_a_case_or_a_case_error(member, place, length, insert):
+    members = {path: TEMPLATE.read(path) for path in TEMPLATE.namelist()}
+    path = sorted(members)[member % len(members)]
+    cut = int(place * len(members[path]))
+    members[path] = members[path][:cut] + insert.encode() + members[path][cut + length :]
+    try:
+        case = read_case(zipped(members), "upload.xlsx")
     except engine.CaseError as error:
         assert str(error)
     else:

@@ -87,7 +87,7 @@ def test_a_geometry_gives_the_published_matrix_of_the_4_node_feeder():
         New Line.j bus1=b bus2=e geometry=g length=1 units=mi""")
     published = [0.4576 + 1.078j, 0.1559 + 0.5017j, 0.1535 + 0.3849j]
     assert ohms(feeder)[0] == pytest.approx(published, abs=2e-4)
-    assert "Carson" in feeder.about.notes[0]
+    assert "Carson" in feeder.about.notes[1]
 
 
 @pytest.mark.parametrize("text", ["mvasc3=80 60", "isc3=3703.93 isc1=2777.95"])
@@ -204,7 +204,7 @@ def test_an_include_stays_inside_the_folder(tmp_path, target):
     ("content", "words"),
     [
         (zipped({"a.dss": HEAD, "b.dss": HEAD}), "several feeders"),
-        (zipped({"a.txt": HEAD}), "no .dss file"),
+        (zipped({"a.dss": "Clear", "b.txt": HEAD}), "no .dss file"),
         (zipped({"a.dss": HEAD + "Redirect a.dss"}), "includes itself"),
         (zipped({"a.dss": HEAD + " " * 2000}), "too large"),
         (zipped({"a.dss": HEAD + "Redirect b\n" * 3, "b": " " * 500}), "too large"),
