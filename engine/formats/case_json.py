@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import re
 from typing import Any
 
 from engine.model.case import Case
@@ -41,7 +42,7 @@ def from_document(document: Any) -> AnyCase:
     if document.get("kind", "balanced") not in ("balanced", "three-phase"):
         raise CaseError('the case\'s "kind" must be "balanced" or "three-phase"')
     build = Feeder if document.get("kind") == "three-phase" else Case
-    return build(base_mva=document.get("base_mva", math.nan), about=_about(document), **columns)
+    return build(base_mva=_base_mva(document), about=_about(document), **columns)
 
 
 def write_json(case: Grid) -> str:
@@ -72,13 +73,20 @@ def check_version(document: Any, format_name: str, newest: int, noun: str) -> No
     if not isinstance(document, dict) or document.get("format") != format_name:
         raise CaseError(f'this is not a GridLens {noun}: it lacks "format": "{format_name}"')
     version = document.get("version")
-    if not isinstance(version, int) or version < 1:
+    # Other programs may write it back as 1.0 or "1".
+    if not re.fullmatch(r"[1-9][0-9]{0,8}(\.0+)?", str(version)):
         raise CaseError(f"the {noun} has no valid format version")
+    version = int(float(str(version)))
     if version > newest:
         raise CaseError(
             f"the {noun} is in format version {version}, and this GridLens reads up to version "
             f"{newest}: update GridLens to open it"
         )
+
+
+def _base_mva(document: dict[str, Any]) -> Any:
+    value = document.get("base_mva", math.nan)
+    return float(value) if re.fullmatch(r"[0-9]{1,15}(\.[0-9]*)?", str(value)) else value
 
 
 def _about(document: dict[str, Any]) -> About:

@@ -87,7 +87,7 @@ def test_undo_downloads_uploads_and_the_dark_theme(visitor, tmp_path):
     damaged.write_bytes((browser.downloads / "ieee-30.json").read_bytes()[:500])
     browser.find_element("#upload").send_keys(str(damaged))
     shows(browser, "damaged.json was not opened", "body")
-    shows(browser, "the JSON is damaged at line", ".points")
+    shows(browser, "the JSON is damaged at line", ".problem-list")
     shows(browser, "139.55 kW")
     browser.find_element("#upload").send_keys(str(browser.downloads / "ieee-30.json"))
     shows(browser, LOSS)

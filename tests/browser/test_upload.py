@@ -17,8 +17,8 @@ def test_a_faulty_workbook_is_explained_and_the_mended_one_is_compared(visitor, 
     shows(browser, BASE_LOSS)
     browser.find_element("#upload").send_keys(str(faulty))
     shows(browser, "faulty.xlsx was not opened", "body")
-    browser.wait_for_contains_text(".points", "row")
-    points = [point.text.lower() for point in browser.find_elements(".points li")]
+    browser.wait_for_contains_text(".problem-list", "row")
+    points = [point.text.lower() for point in browser.find_elements(".problem-list li")]
     assert len(points) == 3
     for sheet, row in (("buses", 3), ("loads", 2), ("branches", 4)):
         assert any(sheet in point and f"row {row}" in point for point in points)
@@ -27,7 +27,7 @@ def test_a_faulty_workbook_is_explained_and_the_mended_one_is_compared(visitor, 
     browser.find_element("#upload").send_keys(str(mended))
     shows(browser, "My network", "#studies-label")
     shows(browser, "3 buses", "#import-summary")
-    browser.wait_for_no_elements(".points")
+    browser.wait_for_no_elements(".problem-list")
     for method in METHODS:
         shows(browser, method)
     assert BASE_LOSS not in browser.find_element("#compare-summary").text

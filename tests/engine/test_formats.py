@@ -111,3 +111,11 @@ def test_a_matpower_statement_that_would_be_skipped_refuses_the_file():
     text = MATPOWER_TEXT + "mpc.bus(:, 3) = mpc.bus(:, 3) * rand(1);\n"
     with pytest.raises(engine.CaseError, match="the data would be wrong"):
         read_case(text.encode(), "pair.m")
+
+
+@pytest.mark.parametrize("written", [float, str])
+def test_json_whose_numbers_another_program_rewrote_is_read(written):
+    text = write_json(engine.load_case("wood6"))
+    document = json.loads(text, parse_int=written, parse_float=written)
+    result = engine.solve(read_case(json.dumps(document).encode(), "case.json"))
+    assert result.loss_mw == pytest.approx(7.875497, abs=1e-6)

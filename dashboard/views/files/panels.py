@@ -85,7 +85,10 @@ def show_dialogue(title: str, lead: str, points: Sequence[str], tone: str = "bad
     items = [html.Li(point) for point in points[:MOST_LISTED]]
     if len(points) > MOST_LISTED:
         items.append(html.Li(f"… and {len(points) - MOST_LISTED:,} more"))
-    body: Any = [html.P(lead), html.Ul(items, className=f"points points-{tone}", tabIndex=0)]
+    body: Any = [
+        html.P(lead),
+        html.Ul(items, className=f"problem-list problem-list-{tone}", tabIndex=0),
+    ]
     set_props(ids.DIALOGUE, {"opened": True, "title": title, "children": body})
 
 
