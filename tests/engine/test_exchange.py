@@ -83,13 +83,13 @@ def emitted(kind):
     return powerio.emit(powerio.parse(io.StringIO(text), format="psse", name="x"), kind).text
 
 
-def assert_solves_to(case, *path, pu=1e-8, deg=1e-6):
+def assert_solves_to(case, *path):
     buses, expected = solve(case).buses, pd.read_csv(reference_path(*path))
     # MATPOWER leaves the stored voltage at an isolated bus.
     connected = case.buses.type != "isolated"
     buses, expected = buses[connected], expected[connected]
-    np.testing.assert_allclose(buses.vm_pu, expected.vm_pu, atol=pu, rtol=0)
-    np.testing.assert_allclose(buses.va_deg, expected.va_deg, atol=deg, rtol=0)
+    np.testing.assert_allclose(buses.vm_pu, expected.vm_pu, atol=1e-8, rtol=0)
+    np.testing.assert_allclose(buses.va_deg, expected.va_deg, atol=1e-6, rtol=0)
 
 
 def test_raw_without_section_comments_is_read_whole():
@@ -133,9 +133,15 @@ def test_raw_matches_matpower(stem):
     assert_solves_to(reference(f"{stem}.raw"), "formats", f"{stem}.bus.csv")
 
 
-def test_three_windings_come_close_to_matpower():
+def test_three_windings_match_matpower_under_its_two_conventions():
+    # MATPOWER drops the magnetising branch, and refers the impedance between windings 3 and 1
+    # from the winding's 15.998 kV to its bus's 16 kV.
     case = reference("ThreeMIB_T3W_modified.raw")
-    assert_solves_to(case, "formats", "ThreeMIB_T3W_modified.bus.csv", pu=2e-5, deg=0.02)
+    assert case.shunts.g_mw.tolist() == pytest.approx([0.144572])
+    z = case.branches.r_pu + 1j * case.branches.x_pu
+    z[-3:] += (z[-3] + z[-1]) * ((15.998 / 16) ** 2 - 1) / 2 * np.array([1, -1, 1])
+    changes = {"branches": {"r_pu": z.real, "x_pu": z.imag}, "shunts": {"in_service": [False]}}
+    assert_solves_to(case.with_columns(changes), "formats", "ThreeMIB_T3W_modified.bus.csv")
 
 
 @pytest.mark.parametrize("name", ["IEEE_14_bus_rev35.raw", "ieee14cdf.txt"])
