@@ -37,7 +37,7 @@ def summary(subject: str, notes: Iterable[str]) -> Component | None:
         if kind != "Read"
     ]
     read = html.Span(" ".join(kinds.get("Read", [])), className="import-read")
-    rows = []
+    rows: list[html.Dt | html.Dd] = []
     for kind, found in kinds.items():
         rows.append(html.Dt(html.Span(kind, className=f"note-kind note-{_TONES[kind]}")))
         rows += [html.Dd(capitalised(words)) for words in found]
