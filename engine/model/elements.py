@@ -11,11 +11,24 @@ from engine.model.errors import Problem
 from engine.model.table import Table, column
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Buses(Table):
+class BusTable(Table):
+    """What the buses of a balanced case and of a feeder have in common."""
+
     key = "buses"
     noun = "bus"
 
+    def row_problems(self) -> list[Problem]:
+        return [
+            *self.flag(pd.Index(self["bus"]).duplicated(), "bus", "this bus is listed twice"),
+            *self.flag(self["vm_min_pu"] > self["vm_max_pu"], "vm_min_pu", "is above V max"),
+        ]
+
+    def element_name(self, position: int) -> str:
+        return f"bus {self['bus'][position]}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Buses(BusTable):
     bus: Array = column("bus", "Bus")
     name: Array = column("text", "Name", default="")
     type: Array = column("choice", "Type", default="pq", choices=("pq", "pv", "slack", "isolated"))
@@ -26,14 +39,10 @@ class Buses(Table):
     vm_max_pu: Floats = column("number", "V max", "pu", default=1.1, at_least=0)
 
     def row_problems(self) -> list[Problem]:
-        problems = self.flag(pd.Index(self.bus).duplicated(), "bus", "this bus is listed twice")
-        problems += self.flag(self.vm_min_pu > self.vm_max_pu, "vm_min_pu", "is above V max")
+        problems = super().row_problems()
         if not (self.type == "slack").any():
             problems.append(Problem("no bus is the slack bus", self.key, None, "type"))
         return problems
-
-    def element_name(self, position: int) -> str:
-        return f"bus {self.bus[position]}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array, Flags, Floats
+from engine.model.elements import BusTable
 from engine.model.errors import Problem
 from engine.model.table import Table, column
 
@@ -33,24 +34,14 @@ class _Coded(Table):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FeederBuses(Table):
+class FeederBuses(BusTable):
     """A bus has the phases that its branches bring. `base_kv` is line to line."""
-
-    key = "buses"
-    noun = "bus"
 
     bus: Array = column("bus", "Bus")
     name: Array = column("text", "Name", default="")
     base_kv: Floats = column("number", "Base", "kV", positive=True)
     vm_min_pu: Floats = column("number", "V min", "pu", default=0.95, at_least=0)
     vm_max_pu: Floats = column("number", "V max", "pu", default=1.05, at_least=0)
-
-    def row_problems(self) -> list[Problem]:
-        problems = self.flag(pd.Index(self.bus).duplicated(), "bus", "this bus is listed twice")
-        return problems + self.flag(self.vm_min_pu > self.vm_max_pu, "vm_min_pu", "is above V max")
-
-    def element_name(self, position: int) -> str:
-        return f"bus {self.bus[position]}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
