@@ -8,6 +8,7 @@ from engine.result import Result
 from engine.solving import solve
 from engine.studies.continuation import trace_pv_curve
 from engine.studies.opf import solve_opf
+from engine.studies.outages import screen_outages
 
 __version__ = "1.0.0"
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Feeder",
     "Result",
     "load_case",
+    "screen_outages",
     "solve",
     "solve_opf",
     "trace_pv_curve",

@@ -7,10 +7,13 @@ from numpy.typing import ArrayLike
 
 from engine.model.table import Table
 
-# For each kind: its unit, and how far past a limit is only the solver's rounding.
+# This far past a limit is only the solver's rounding.
+VOLTAGE_MARGIN_PU = 1e-6
+THERMAL_MARGIN_PERCENT = 1e-3
+# For each kind: its unit and its margin.
 _KINDS = {
-    "voltage": ("pu", 1e-6),
-    "thermal": ("%", 1e-3),
+    "voltage": ("pu", VOLTAGE_MARGIN_PU),
+    "thermal": ("%", THERMAL_MARGIN_PERCENT),
     "unbalance": ("%", 1e-3),
     "reactive": ("MVAr", 1e-4),
 }
