@@ -8,7 +8,7 @@ window.gridlens = window.gridlens || {};
   const SETTLE_MS = 120;
   const ZOOM_RANGE = [0.2, 200];
   let frame = { ...WHOLE };
-  let timer, watched, shownCase, isOpen;
+  let timer, watched, shownCase, isOpen, sought;
   let shouldReveal = false;
 
   const set = (id, props) => dash_clientside.set_props(id, props);
@@ -33,11 +33,26 @@ window.gridlens = window.gridlens || {};
     set("network-selected", { data: key ?? null });
   };
 
+  const isLarge = () => document.getElementById("network-walk")?.hidden === false;
+
+  // At once, so that the new focus and the new selection share one request.
+  const goTo = (focus) => {
+    clearTimeout(timer);
+    frame = { ...frame, ...WHOLE, focus };
+    if (frame.width) set("network-frame", { data: frame });
+    if (focus !== sought) set("network-search", { value: null });
+  };
+
+  const visit = (key) => {
+    select(key);
+    goTo(key);
+  };
+
   const watch = (study, tab) => {
     isOpen = tab === "network";
     if (!isOpen) return;
     if (watched?.isConnected && study.case !== shownCase) {
-      reframe(WHOLE);
+      reframe({ ...WHOLE, focus: null });
       select(null);
       set("network-search", { value: null });
     }
@@ -61,6 +76,8 @@ window.gridlens = window.gridlens || {};
   };
 
   const find = (key) => {
+    sought = key;
+    if (isLarge()) return void (key && visit(key));
     select(key);
     for (const plot of document.querySelectorAll("#network-panels .js-plotly-plot")) {
       const trace = plot.data?.find((candidate) => candidate.customdata?.includes(key));
@@ -73,13 +90,24 @@ window.gridlens = window.gridlens || {};
 
   const pick = () => {
     const key = cause()?.points?.[0]?.customdata;
-    if (key) select(key);
+    if (!key) return;
+    const leadsOn = isLarge() && (!frame.focus || key.startsWith("buses:"));
+    (leadsOn ? visit : select)(key);
   };
+
+  const leave = () => void (cause() && goTo(null));
+
+  document.addEventListener("click", (event) => {
+    const key = event.target.closest?.("#network-spots [data-place]")?.dataset.place;
+    if (!key) return;
+    visit(key);
+    document.getElementById("network-walk").scrollIntoView({ block: "nearest" });
+  });
 
   const reveal = (place) => {
     if (place && shouldReveal) gridlens.revealRow(...place);
     shouldReveal = false;
   };
 
-  gridlens.network = { watch, follow, find, pick, reveal, fit: () => reframe(WHOLE) };
+  gridlens.network = { watch, follow, find, pick, leave, reveal, fit: () => reframe(WHOLE) };
 })();

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from dashboard.diagram import plane
 from engine.arrays import Complexes, Flags, Integers
 
-MOST_BUSES_TO_AVOID = 400
 _DIRECTIONS = np.exp(1j * np.pi * (np.arange(16) / 8 - 0.5))  # straight down comes first
+# In bus diameters: a symbol from its own bus, and the least from another symbol or bus.
+_REACH, _FROM_SYMBOL, _FROM_BUS = 0.94, 0.75, 0.92
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,10 @@ class Routes:
         pairs = np.sort(ends, axis=1)
         sideways = 1j * plane.unit(points[pairs[:, 1]] - points[pairs[:, 0]])
         bow = np.zeros(len(ends), complex)
-        if len(points) <= MOST_BUSES_TO_AVOID:
-            is_near = abs(plane.offsets_from_branches(points, ends)) < clearance
-            for row in np.flatnonzero(is_near.any(axis=1)).tolist():
-                others = np.delete(points, ends[row])
-                bow[row] = _detour(start[row], end[row], sideways[row], others, clearance)
+        is_near = abs(plane.offsets_from_branches(points, ends)) < clearance
+        for row in np.flatnonzero(is_near.any(axis=1)).tolist():
+            others = np.delete(points, ends[row])
+            bow[row] = _detour(start[row], end[row], sideways[row], others, clearance)
         parallel: dict[tuple[int, int], list[int]] = {}
         for row, (low, high) in enumerate(pairs.tolist()):
             parallel.setdefault((low, high), []).append(row)
@@ -76,14 +76,26 @@ def _detour(
     return complex(bows[np.minimum(room, clearance).argmax()])
 
 
-def free_directions(routes: Routes, ends: Integers, wanted: list[Flags]) -> list[Complexes]:
-    """For each kind of attachment, flagged by bus, the direction with the most room left."""
+def free_directions(
+    routes: Routes, ends: Integers, wanted: list[Flags], points: Complexes
+) -> list[Complexes]:
+    """For each kind of attachment, flagged by bus, the direction with the most room left.
+
+    `points` are in bus diameters.
+    """
     room = np.full((len(wanted[0]), len(_DIRECTIONS)), 1.3)
     for buses, leaving in zip(ends.T, (routes.heading(0.1), -routes.heading(0.9)), strict=True):
         np.minimum.at(room, buses, abs(_DIRECTIONS - leaving[:, None]))
+    spots = points[:, None] + _REACH * _DIRECTIONS
+    nearest = plane.index_of(points).query(spots[..., None].view(float))[0]
+    overlap = (_FROM_BUS - nearest).clip(0)
     chosen = []
     for is_wanted in wanted:
-        chosen.append(_DIRECTIONS[room.round(2).argmax(axis=1)])
+        best = np.zeros(len(points), int)
+        for bus in np.flatnonzero(is_wanted).tolist():
+            best[bus] = (room[bus] - 6 * overlap[bus]).round(2).argmax()
+            overlap = np.maximum(overlap, _FROM_SYMBOL - abs(spots - spots[bus, best[bus]]))
+        chosen.append(_DIRECTIONS[best])
         taken = np.minimum(room, abs(_DIRECTIONS - chosen[-1][:, None]))
         room = np.where(is_wanted[:, None], taken, room)
     return chosen

@@ -19,8 +19,11 @@ _GOLDEN_ANGLE_RAD = np.pi * (3 - np.sqrt(5))
 _SHARE_OF_EVEN_SPACING = 0.72
 
 
-def stress_layout(graph: csr_array, ends: Integers, size: complex) -> Complexes:
-    """Points that fill a box of this size. Of several starts, the one that crosses least."""
+def stress_layout(graph: csr_array, ends: Integers, size: complex, is_even: bool) -> Complexes:
+    """Points that fill a box of this size. Of several starts, the one that crosses least.
+
+    `is_even` makes room around each bus, at the cost of the network's overall shape.
+    """
     count = graph.shape[0]
     is_small = count <= MOST_BUSES_IN_FULL
     pivots, hops = _pivots(graph, count if is_small else PIVOTS)
@@ -30,7 +33,8 @@ def stress_layout(graph: csr_array, ends: Integers, size: complex) -> Complexes:
     layouts = []
     for across, up in combinations(range(min(4, count) if is_small else 2), 2):
         points = _majorise(axes[across] + 1j * axes[up] + nudge, graph, pivots, hops)
-        layouts.append(_spread(plane.fit(_level(points), size), ends, size))
+        points = plane.fit(_level(points), size)
+        layouts.append(_spread(points, ends, size) if is_even else points)
     if len(layouts) == 1:
         return layouts[0]
     return min(layouts, key=lambda points: plane.crossings(points, ends))
@@ -67,12 +71,25 @@ def _majorise(points: Complexes, graph: csr_array, pivots: Integers, hops: Float
         length = np.where(graph[bus, other] > 0, 1.0, 2.0)
     gather = csr_array((length**-2, (bus, np.arange(len(bus)))), (len(points), len(bus)))
     total, pulls = weights.sum(axis=0) + gather.sum(axis=1), weights * hops
-    for _ in range(120 if len(pivots) == len(points) else 60):
-        apart = points - points[pivots, None]
-        wanted = points[pivots] @ weights + (pulls / (abs(apart) + 1e-9) * apart).sum(axis=0)
+    if len(pivots) < len(points):
+        # Single precision is ample for a picture, and several times as quick.
+        weights, pulls = weights.astype(np.float32), pulls.astype(np.float32)
+    for _ in range(120 if len(pivots) == len(points) else 50):
+        wanted = _toward_pivots(points, pivots, weights, pulls)
         wanted += gather @ (points[other] + length * plane.unit(points[bus] - points[other]))
         points = points + 0.9 * (wanted / total - points)
     return points
+
+
+def _toward_pivots(
+    points: Complexes, pivots: Integers, weights: Floats, pulls: Floats
+) -> Complexes:
+    """For each bus, the weighted sum of the places where the pivots would have it."""
+    x, y = points.real.astype(weights.dtype), points.imag.astype(weights.dtype)
+    pushes = pulls / (np.sqrt((x - x[pivots, None]) ** 2 + (y - y[pivots, None]) ** 2) + 1e-6)
+    rest = weights - pushes
+    held = np.einsum("p,pb->b", x[pivots], rest) + 1j * np.einsum("p,pb->b", y[pivots], rest)
+    return np.asarray(held + points * pushes.sum(axis=0), complex)
 
 
 def _level(points: Complexes) -> Complexes:

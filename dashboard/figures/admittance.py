@@ -1,7 +1,8 @@
-"""The bus admittance matrix: its values when they fit, otherwise its pattern."""
+"""The bus admittance matrix: its values when they fit, otherwise its pattern or its density."""
 
 import numpy as np
 from scipy.sparse import coo_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Part, Theme
@@ -10,6 +11,7 @@ from engine.network.prepared import prepare
 
 MOST_BUSES_WITH_VALUES = 14
 CELL_WIDTH_PX = 58
+_MOST_BUSES_WITH_PATTERN, _BLOCKS = 400, 130
 
 
 def admittance_matrix(case: Case) -> coo_array:
@@ -29,10 +31,18 @@ def admittance_caption(matrix: coo_array) -> str:
     size = matrix.shape[0]
     share = f"{100 * matrix.nnz / size**2:.3g} %"
     hint = "" if size <= MOST_BUSES_WITH_VALUES else " Point at an entry for its value."
-    return f"G + jB in pu. {size:,} × {size:,}, with {matrix.nnz:,} non-zeros ({share}).{hint}"
+    extent = f"{size:,} × {size:,}, with {matrix.nnz:,} non-zeros ({share})."
+    if size > _MOST_BUSES_WITH_PATTERN:
+        return (
+            f"{extent} Each square counts those among {_block_size(size)} rows and columns. "
+            "Buses are in reverse Cuthill-McKee order, which puts neighbours close together."
+        )
+    return f"G + jB in pu. {extent}{hint}"
 
 
 def admittance_figure(case: Case, matrix: coo_array, theme: Theme) -> Figure:
+    if len(case.buses) > _MOST_BUSES_WITH_PATTERN:
+        return _density_figure(case, matrix, theme)
     names = [style.escape(bus) for bus in case.buses.bus.tolist()]
     size = len(names)
     has_values = size <= MOST_BUSES_WITH_VALUES
@@ -57,6 +67,37 @@ def admittance_figure(case: Case, matrix: coo_array, theme: Theme) -> Figure:
     )
     trace = _values(matrix, names, theme) if has_values else _pattern(matrix, names, theme)
     return {"data": [trace], "layout": layout}
+
+
+def _block_size(size: int) -> int:
+    return -(-size // _BLOCKS)
+
+
+def _density_figure(case: Case, matrix: coo_array, theme: Theme) -> Figure:
+    size = matrix.shape[0]
+    block = _block_size(size)
+    place = np.argsort(reverse_cuthill_mckee(matrix.tocsr(), symmetric_mode=False)) // block
+    counts = coo_array((np.ones(matrix.nnz), (place[matrix.row], place[matrix.col]))).toarray()
+    blocks = {
+        "type": "heatmap",
+        "z": [[int(count) or None for count in row] for row in counts.tolist()],
+        **dict.fromkeys(("x0", "y0"), block / 2),
+        **dict.fromkeys(("dx", "dy"), block),
+        "colorscale": [[0, theme.palette[0] + "55"], [0.4, theme.palette[0]], [1, theme.text]],
+        "colorbar": {"title": {"text": "Non-zeros"}, "thickness": 8, "outlinewidth": 0},
+        "hoverongaps": False,
+        "hovertemplate": "Near row %{y:,.0f}, column %{x:,.0f}<br>Non-zeros: %{z}<extra></extra>",
+    }
+    frame = {"type": "linear", "showgrid": False, "showline": True, "mirror": True}
+    frame |= {"constrain": "domain", "tickformat": ","}
+    layout = style.base_layout(
+        theme,
+        case.name,
+        xaxis=style.axis(theme, "Column, reordered", side="top", range=[0, size], **frame),
+        yaxis=style.axis(theme, "Row, reordered", range=[size, 0], scaleanchor="x", **frame),
+        margin={"l": 56, "r": 8, "t": 44, "b": 8},
+    )
+    return {"data": [blocks], "layout": layout}
 
 
 def _values(matrix: coo_array, names: list[str], theme: Theme) -> Part:

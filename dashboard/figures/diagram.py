@@ -2,22 +2,27 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.diagram.layout import bus_points
+from dashboard.diagram.layout import boxed, branch_ends, bus_points, is_large
+from dashboard.diagram.neighbourhood import neighbourhood
 from dashboard.diagram.plane import nearest_gaps
-from dashboard.figures.diagram_marks import Marks, bus_size_px, css_colours, scale_rgb
+from dashboard.figures.diagram_marks import Marks, bus_size_px
+from dashboard.figures.diagram_overview import Overview
+from dashboard.figures.diagram_paint import css_colours, scale_rgb
 from dashboard.figures.diagram_scene import Scene, difference_scene, run_scene
-from dashboard.figures.style import CLEAR, Figure, Part, Theme, base_layout
+from dashboard.figures.style import CLEAR, Figure, Part, Theme, base_layout, empty_figure
 from dashboard.runs import Comparison, Run
 from engine.arrays import Complexes
 from engine.model.feeder import AnyCase
+from engine.studies.comparison import row_labels
 
 _SCALE_HEIGHT_PX, _NOTE_HEIGHT_PX = 44, 20
-_ROOMY_GAP_PX = 45
+_ROOMY_GAP_PX, _OVERVIEW_EDGE_PX = 45, 24
 _LEGEND_ROW_PX, _LEGEND_ENTRY_PX, _USUAL_LEGEND_ENTRIES = 19, 175, 10
+_MORE_IN_A_NEIGHBOURHOOD = 4
 
 
 @dataclass(frozen=True)
@@ -28,20 +33,33 @@ class Frame:
     height_px: float = 620
     zoom: float = 1
     centre: complex = 0
+    focus: str | None = None  # "table:label"; a large case then shows only what is near it
+    depth: int = 2  # how near, in branches
 
     @property
     def legend_px(self) -> float:
         columns = max(self.width_px // _LEGEND_ENTRY_PX, 2)
-        return _LEGEND_ROW_PX * math.ceil(_USUAL_LEGEND_ENTRIES / columns) + 14
+        entries = _USUAL_LEGEND_ENTRIES + _MORE_IN_A_NEIGHBOURHOOD * bool(self.focus)
+        return _LEGEND_ROW_PX * math.ceil(entries / columns) + 14
 
     @property
     def plot_px(self) -> complex:
         return complex(self.width_px, self.height_px - self.legend_px - _SCALE_HEIGHT_PX)
 
+    @property
+    def half(self) -> complex:
+        """From the centre to a corner of the part on show."""
+        return self.plot_px / self.zoom / 2
+
     def points(self, base: AnyCase, case: AnyCase) -> Complexes:
         """Every bus, with room at the edges for what hangs on it."""
-        edge_px = 2.7 * bus_size_px(bus_points(base, base, self.plot_px), 1)
-        return bus_points(base, case, self.plot_px - edge_px * (1 + 1j))
+        if is_large(base):
+            return bus_points(base, case, self.plot_px - _OVERVIEW_EDGE_PX * (1 + 1j))
+        return bus_points(base, case, self.room(bus_points(base, base, self.plot_px)))
+
+    def room(self, points: Complexes) -> complex:
+        """The box for these buses, less an edge that suits their size."""
+        return self.plot_px - 2.7 * bus_size_px(points, 1) * (1 + 1j)
 
 
 WHOLE = Frame()
@@ -79,17 +97,75 @@ def difference_diagram_figure(
 def _figure(
     comparison: Comparison, scene: Scene, theme: Theme, frame: Frame, selected: str | None
 ) -> Figure:
-    points, half = frame.points(comparison.base, scene.run.case), frame.plot_px / frame.zoom / 2
-    offsets = points - frame.centre
+    if not is_large(comparison.base):
+        points = frame.points(comparison.base, scene.run.case)
+        return _detailed(comparison, scene, points, theme, frame, selected)
+    if centres := _centres(comparison, frame.focus):
+        return _detailed(
+            comparison, *_around(comparison, scene, centres, frame), theme, frame, selected
+        )
+    points = frame.points(comparison.base, scene.run.case)
+    overview = Overview(scene, points, frame.zoom, frame.centre, frame.half, theme)
+    figure = _framed(comparison, scene, overview.traces(selected), theme, frame)
+    figure["layout"]["shapes"] = overview.shapes()
+    figure["layout"]["annotations"] += overview.callouts()
+    return figure
+
+
+def _centres(comparison: Comparison, focus: str | None) -> list[int]:
+    """The rows of the buses at this place, in the first scenario that has it."""
+    table, _, label = (focus or "").partition(":")
+    for run in comparison.runs if table in ("buses", "branches") else ():
+        if label in (labels := row_labels(getattr(run.outcome, table))):
+            row = labels.index(label)
+            return [row] if table == "buses" else list(branch_ends(run.case)[row])
+    return []
+
+
+def _around(
+    comparison: Comparison, scene: Scene, centres: list[int], frame: Frame
+) -> tuple[Scene, Complexes]:
+    """Over the branches of every scenario, so that buses stay put from one run to the next."""
+    cases = {run.scenario_index: run.case for run in comparison.runs}.values()
+    ends = np.concatenate([branch_ends(case) for case in cases])
+    near = neighbourhood(ends, max(len(case.buses) for case in cases), centres, frame.depth)
+    points = boxed(near.points, frame.room(boxed(near.points, frame.plot_px)))
+    if near.left_out and not scene.note:
+        count = len(near.rows)
+        scene = replace(scene, note=f"The nearest {count} of {count + near.left_out:,} buses.")
+    is_here = near.rows < len(scene.bus_rows)
+    return scene.among(near.rows[is_here]), points[is_here]
+
+
+def _detailed(
+    comparison: Comparison,
+    scene: Scene,
+    points: Complexes,
+    theme: Theme,
+    frame: Frame,
+    selected: str | None,
+) -> Figure:
+    if not len(points):
+        return empty_figure(theme, "This scenario does not have that bus.")
+    offsets, half = points - frame.centre, frame.half
     # A margin beyond the frame, so that a short pan finds its labels ready.
     in_view = (abs(offsets.real) < 1.5 * half.real) & (abs(offsets.imag) < 1.5 * half.imag)
     traces = Marks(scene, points, frame.zoom, in_view | (len(points) < 150), theme).traces(selected)
+    figure = _framed(comparison, scene, traces, theme, frame)
+    search_zoom = max(1.5, _ROOMY_GAP_PX / float(nearest_gaps(points).min()))
+    figure["layout"]["meta"] = {"search_zoom": search_zoom}
+    return figure
+
+
+def _framed(
+    comparison: Comparison, scene: Scene, traces: list[Part], theme: Theme, frame: Frame
+) -> Figure:
     if np.isfinite(scene.bus_values).any():
         traces.append(_colour_bar(scene, frame))
-    low, high = frame.centre - half, frame.centre + half
+    low, high = frame.centre - frame.half, frame.centre + frame.half
     layout = base_layout(
         theme,
-        comparison.study.case,
+        f"{comparison.study.case} {frame.focus} {frame.depth}",
         xaxis={"visible": False, "range": [low.real, high.real]},
         yaxis={"visible": False, "range": [low.imag, high.imag], "scaleanchor": "x"},
         margin={"l": 0, "r": 0, "t": _SCALE_HEIGHT_PX, "b": frame.legend_px, "autoexpand": False},
@@ -97,7 +173,6 @@ def _figure(
         dragmode="pan",
         hovermode="closest",
         annotations=[_note(scene, theme)] if scene.note else [],
-        meta={"search_zoom": max(1.5, _ROOMY_GAP_PX / float(nearest_gaps(points).min()))},
     )
     still = {"itemclick": False, "itemdoubleclick": False, "itemsizing": "trace"}
     layout["legend"] |= {"y": 0, "yanchor": "top", "maxheight": frame.legend_px, **still}

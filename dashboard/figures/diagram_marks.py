@@ -1,4 +1,4 @@
-"""The traces of a diagram. A mark that can be clicked carries "table:label" as its custom data."""
+"""The traces of a diagram that shows every bus with what hangs on it."""
 
 from typing import Any
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from dashboard.diagram import plane
 from dashboard.diagram.labels import place_labels
-from dashboard.diagram.layout import bus_positions
+from dashboard.diagram.neighbourhood import renumbered
 from dashboard.diagram.routes import Routes, free_directions
+from dashboard.figures.diagram_paint import clickable, css_colours, hover_texts, scale_rgb
 from dashboard.figures.diagram_phases import has_phase
 from dashboard.figures.diagram_scene import ABSENT, DEAD, OPEN, Scene, violating
 from dashboard.figures.style import CLEAR, Part, Theme, escape, numbers
@@ -15,14 +16,9 @@ from engine import Feeder
 from engine.arrays import Array, Complexes, Flags
 from engine.studies.comparison import row_labels
 
-MOST_BUSES_IN_SVG = 400
 LARGEST_BUS_PX, SMALLEST_LABELLED_BUS_PX, SMALLEST_DETAILED_BUS_PX = 34, 13, 9
 _BUS_SHARE_OF_GAP = 0.6
 _WIDTH_STEPS = 5
-# Orange through pale to blue, which every kind of colour vision tells apart.
-_DIVERGING = np.array(
-    [(179, 72, 6), (246, 170, 80), (238, 238, 232), (126, 182, 220), (24, 92, 168)]
-)
 
 
 def bus_size_px(points: Complexes, zoom: float) -> float:
@@ -42,21 +38,18 @@ class Marks:
         self.symbol_px = min(0.55 * self.bus_px, 17)
         self.is_detailed = self.bus_px >= SMALLEST_DETAILED_BUS_PX
         self.routes = Routes.between(points, scene.ends, 0.85 * bus_size_px(points, 1), scene.banks)
-        self.type = "scatter" if len(points) <= MOST_BUSES_IN_SVG else "scattergl"
-        self.bus_labels = row_labels(scene.run.outcome.buses)
-        self.is_present = has_phase(self.case, "buses", scene.phase)
+        self.is_present = has_phase(self.case, "buses", scene.phase)[scene.bus_rows]
         self.keys: list[Part] = []
         loads, shunts = self.case.loads, self.case.shunts
         is_drawing = loads.in_service & ((loads.p_mw != 0) | (loads.q_mvar != 0))
         self.attached = [
-            self._having(self.case.generators.bus),
-            self._having(loads.bus[is_drawing & has_phase(self.case, "loads", scene.phase)]),
-            self._having(
-                shunts.bus[shunts.in_service & has_phase(self.case, "shunts", scene.phase)]
-            ),
+            self._having("generators", np.ones(len(self.case.generators), bool)),
+            self._having("loads", is_drawing & has_phase(self.case, "loads", scene.phase)),
+            self._having("shunts", shunts.in_service & has_phase(self.case, "shunts", scene.phase)),
+            scene.links_beyond > 0,
         ]
         *self.ways, self.label_ways = free_directions(
-            self.routes, scene.ends, [*self.attached, in_view]
+            self.routes, scene.ends, [*self.attached, in_view], points / bus_size_px(points, 1)
         )
 
     def traces(self, selected: str | None) -> list[Part]:
@@ -67,7 +60,7 @@ class Marks:
     def _trace(self, points: Complexes, mode: str = "markers", **more: Any) -> Part:
         x, y = numbers(points.real.round(2)), numbers(points.imag.round(2))
         quiet = {"showlegend": False, "hoverinfo": "skip"}
-        return {"type": self.type, "x": x, "y": y, "mode": mode, **quiet, **more}
+        return {"type": "scatter", "x": x, "y": y, "mode": mode, **quiet, **more}
 
     def _key(self, name: str, is_used: Any, rank: int, **look: Any) -> None:
         if np.any(is_used):
@@ -118,12 +111,12 @@ class Marks:
             self._key("⚭ Transformer", True, 1, marker={"color": CLEAR})
 
         nouns = np.where(scene.is_transformer, "Transformer", "Line")
-        texts = _hover_texts(nouns, scene.branch_labels, scene.branch_notes)
-        shares = (0.5, 0.3, 0.7) if self.type == "scatter" else (0.5,)
+        texts = hover_texts(nouns, scene.branch_labels, map(scene.branch_note, range(len(nouns))))
+        shares = (0.5, 0.3, 0.7)
         targets = self._trace(
             np.concatenate([routes.at(share) for share in shares]),
             marker={"color": CLEAR, "size": self.symbol_px},
-            **_clickable("branches", scene.branch_labels * len(shares), texts * len(shares)),
+            **clickable("branches", scene.branch_labels * len(shares), texts * len(shares)),
         )
         return [
             self._trace(routes.at(share)[flows], marker=arrows, name="arrows"),
@@ -137,10 +130,10 @@ class Marks:
         if not self.is_detailed:
             return []
         wanted, ways = self.attached, self.ways
-        _, has_load, has_shunt = wanted
+        _, has_load, has_shunt, leads_on = wanted
         spots = [
             self.points + way * (self.bus_px / 2 + reach * size_px) / self.zoom
-            for way, reach in zip(ways, (0.8, 0.42, 0.55), strict=True)
+            for way, reach in zip(ways, (0.8, 0.42, 0.55, 1.1), strict=True)
         ]
         stems = [
             np.column_stack([self.points, spot, spot * np.nan])[has].ravel()
@@ -151,8 +144,11 @@ class Marks:
         self._key("Load", has_load, 1, marker=load | {"size": 7, "symbol": "triangle-down"})
         self._key("Shunt", has_shunt, 1, marker=shunt | {"size": 7})
         load["angle"] = _bearings_deg(ways[1][has_load])
+        onward = {"color": theme.muted, "width": 2.5, "dash": "2px,2px"}
+        self._key("Leads on", leads_on, 1, line=onward)
         return [
-            self._trace(np.concatenate(stems), "lines", line={"color": theme.text, "width": 1}),
+            self._trace(stems[3], "lines", line=onward, name="onward"),
+            self._trace(np.concatenate(stems[:3]), "lines", line={"color": theme.text, "width": 1}),
             self._trace(spots[1][has_load], marker=load),
             self._trace(spots[2][has_shunt], marker=shunt),
             self._generators(spots[0]),
@@ -161,10 +157,10 @@ class Marks:
     def _generators(self, spots: Complexes) -> Part:
         """One mark a bus, which stands for a running generator if it has any."""
         run, theme, table = self.scene.run, self.theme, self.case.generators
-        buses, labels = bus_positions(self.case, table.bus), row_labels(run.outcome.generators)
+        buses, labels = self._places("generators"), row_labels(run.outcome.generators)
         order = np.argsort(~table.in_service, kind="stable")
         rows = order[np.unique(buses[order], return_index=True)[1]]
-        rows = rows[self.in_view[buses[rows]]]
+        rows = rows[(buses[rows] >= 0) & self.in_view[buses[rows]]]
         is_on, is_beyond = table.in_service[rows], violating(run, "generators")[rows]
         colours = np.select([is_beyond, is_on], [theme.bad, theme.text], theme.surface)
         notes = np.select([is_beyond, is_on], ["Beyond its reactive limit", ""], "Off").tolist()
@@ -185,19 +181,23 @@ class Marks:
                 "color": np.where(is_on, theme.surface, theme.muted).tolist(),
                 "size": self.symbol_px,
             },
-            **_clickable(
-                "generators", labels, _hover_texts(["Generator at bus"] * len(rows), labels, notes)
+            **clickable(
+                "generators", labels, hover_texts(["Generator at bus"] * len(rows), labels, notes)
             ),
         )
 
-    def _having(self, labels: Array) -> Flags:
-        buses = np.arange(len(self.points))
-        return np.isin(buses, bus_positions(self.case, labels)) & self.in_view
+    def _places(self, table: str) -> Array:
+        """Where each row's bus is in the scene, or -1."""
+        buses = self.case.bus_positions[table, "bus"]
+        return renumbered(buses, self.scene.bus_rows, len(self.case.buses))
+
+    def _having(self, table: str, rows: Flags) -> Flags:
+        return np.isin(np.arange(len(self.points)), self._places(table)[rows]) & self.in_view
 
     def _buses(self) -> list[Part]:
-        scene, theme, buses = self.scene, self.theme, self.case.buses
-        is_slack = np.isin(np.arange(len(buses)), self.case.source_rows)
-        is_beyond = violating(scene.run, "buses")
+        scene, theme, rows = self.scene, self.theme, self.scene.bus_rows
+        is_slack = np.isin(rows, self.case.source_rows)
+        is_beyond = violating(scene.run, "buses")[rows]
         source = "Source bus" if isinstance(self.case, Feeder) else "Slack bus"
         symbols = np.where(is_slack, "square", "circle")
         has_value = np.isfinite(scene.bus_values)
@@ -216,21 +216,27 @@ class Marks:
         self._key("Voltage violation", is_beyond, 0, marker=ring_key)
         titles = [
             f"{label} · {name}" if name else label
-            for label, name in zip(self.bus_labels, buses.name, strict=True)
+            for label, name in zip(scene.bus_labels, self.case.buses.name[rows], strict=True)
         ]
-        texts = _hover_texts(np.where(is_slack, source, "Bus"), titles, scene.bus_notes)
+        notes = [
+            scene.bus_note(place) + (f"<br>Branches not shown: {count}" if count else "")
+            for place, count in enumerate(scene.links_beyond.tolist())
+        ]
+        texts = hover_texts(np.where(is_slack, source, "Bus"), titles, notes)
         edges = np.where(self.is_present, theme.muted, scene.kind_colours[ABSENT])
         discs = self._trace(
             self.points,
             name="buses",
             marker=self._marker(symbols.tolist(), self.bus_px, fills.tolist(), edges.tolist()),
-            **_clickable("buses", self.bus_labels, texts),
+            **clickable("buses", scene.bus_labels, texts),
         )
         return [self._trace(self.points[is_beyond], marker=ring), discs, self._labels(inks)]
 
     def _labels(self, inks: Array) -> Part:
         rows = np.flatnonzero(self.in_view & (self.bus_px >= SMALLEST_LABELLED_BUS_PX))
-        labels = place_labels(self.bus_labels, self.points, self.label_ways, self.bus_px, self.zoom)
+        labels = place_labels(
+            self.scene.bus_labels, self.points, self.label_ways, self.bus_px, self.zoom
+        )
         colours = np.where(labels.is_inside, inks, self.theme.text)
         colours = np.where(self.is_present, colours, self.theme.muted)
         return self._trace(
@@ -256,25 +262,5 @@ class Marks:
         return []
 
 
-def scale_rgb(values: Array, scale: tuple[float, float, float]) -> Array:
-    low, neutral, high = scale
-    stops = neutral + max(neutral - low, high - neutral) * np.linspace(-1, 1, len(_DIVERGING))
-    return np.column_stack([np.interp(values, stops, part) for part in _DIVERGING.T]).astype(int)
-
-
-def css_colours(rgb: Array) -> list[str]:
-    return [f"#{red:02x}{green:02x}{blue:02x}" for red, green, blue in rgb.tolist()]
-
-
 def _bearings_deg(headings: Complexes) -> list[float]:
     return numbers(np.angle(1j * headings.conj(), deg=True).round())
-
-
-def _hover_texts(nouns: Any, labels: list[str], notes: list[str]) -> list[str]:
-    parts = zip(nouns, labels, notes, strict=True)
-    return [f"<b>{noun} {escape(label)}</b><br>{note}" for noun, label, note in parts]
-
-
-def _clickable(table: str, labels: list[str], texts: list[str]) -> Part:
-    keys = [f"{table}:{label}" for label in labels]
-    return {"customdata": keys, "hovertext": texts, "hoverinfo": "text"}

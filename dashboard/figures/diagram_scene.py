@@ -1,11 +1,13 @@
 """What a diagram says about each bus and branch: one run's state, or two runs' difference."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from dashboard.diagram.layout import branch_ends, bus_positions
+from dashboard.diagram.neighbourhood import renumbered
 from dashboard.figures.diagram_phases import (
     banks,
     has_phase,
@@ -22,6 +24,7 @@ from engine.model.feeder_elements import PHASES
 from engine.studies.comparison import row_labels, side_by_side
 
 OPEN, DEAD, ABSENT = "Open", "De-energised", "Lacks this phase"
+OVERLOADED, HEAVY = "Overloaded", "80–100% loaded"
 _FADED = "rgba(141,152,169,0.25)"
 _VOLTAGE = QUANTITIES["vm_pu"]
 _LEAST_SPAN_PU = 0.02
@@ -36,19 +39,45 @@ class Scene:
     note: str
     scale_title: str
     scale: tuple[float, float, float]  # lowest, neutral and highest
+    bus_rows: Integers  # in the case
+    bus_labels: list[str]
     bus_values: Floats  # NaN where there is none
-    bus_notes: list[str]
+    bus_note: Callable[[int], str]  # made on demand, since a large case shows few
+    links_beyond: Integers  # how many branches lead from each bus out of the scene
     is_dead: Flags
     ends: Integers
     banks: Integers
     branch_labels: list[str]
-    branch_notes: list[str]
+    branch_note: Callable[[int], str]
     is_transformer: Flags
     branch_kinds: Array
     kind_colours: dict[str, str]  # in the order of drawing
     branch_weights: Floats  # from 0 to 1
     weight_title: str
     flow_mw: Floats
+
+    def among(self, buses: Integers) -> Self:
+        """Only these buses, and the branches between them."""
+        ends = renumbered(self.ends, buses, len(self.bus_rows))
+        is_inside = (ends >= 0).all(axis=1)
+        branches, leaving = np.flatnonzero(is_inside), ends[~is_inside].max(axis=1)
+        return replace(
+            self,
+            bus_rows=self.bus_rows[buses],
+            bus_labels=[self.bus_labels[row] for row in buses],
+            bus_values=self.bus_values[buses],
+            bus_note=lambda place: self.bus_note(buses[place]),
+            links_beyond=np.bincount(leaving[leaving >= 0], minlength=len(buses)),
+            is_dead=self.is_dead[buses],
+            ends=ends[branches],
+            banks=self.banks[branches],
+            branch_labels=[self.branch_labels[row] for row in branches],
+            branch_note=lambda place: self.branch_note(branches[place]),
+            is_transformer=self.is_transformer[branches],
+            branch_kinds=self.branch_kinds[branches],
+            branch_weights=self.branch_weights[branches],
+            flow_mw=self.flow_mw[branches],
+        )
 
 
 def run_scene(
@@ -71,32 +100,34 @@ def run_scene(
         ABSENT: (~is_present, _FADED),
         OPEN: (~is_closed, theme.muted),
         DEAD: (is_dead[ends].any(axis=1), theme.muted),
-        "Overloaded": (violating(run, "branches"), theme.bad),
-        "80–100% loaded": (loading >= 80, theme.palette[1]),
+        OVERLOADED: (violating(run, "branches"), theme.bad),
+        HEAVY: (loading >= 80, theme.palette[1]),
         "50–80% loaded": (loading >= 50, theme.palette[0]),
         "Under 50% loaded": (loading >= 0, theme.muted),
         plain: (is_closed, "#8d98a9"),
     }
     colours = {kind: colour for kind, (_, colour) in reversed(kinds.items())}
+    voltage_note = _voltage_note(run, phase)
     return Scene(
         run=run,
         phase=phase,
         note=_caveat(run),
         scale_title=f"{_voltage_name(run, phase).capitalize()} (pu)",
         scale=(low, 1.0, high),
+        bus_rows=np.arange(len(is_dead)),
+        bus_labels=row_labels(outcome.buses),
         bus_values=_voltages_pu(run),
-        bus_notes=[
-            DEAD if dead else note
-            for note, dead in zip(_voltage_notes(run, phase), is_dead, strict=True)
-        ],
+        bus_note=lambda row: DEAD if is_dead[row] else voltage_note(row),
+        links_beyond=np.zeros(len(is_dead), int),
         is_dead=is_dead,
         ends=ends,
         banks=banks(case),
         branch_labels=row_labels(outcome.branches),
-        branch_notes=[
-            _flow_note(*state, units) if outcome.converged else ""
-            for state in zip(is_closed, flow_mw.tolist(), loading.tolist(), strict=True)
-        ],
+        branch_note=lambda row: (
+            _flow_note(is_closed[row], flow_mw[row], loading[row], units)
+            if outcome.converged
+            else ""
+        ),
         is_transformer=case.branches.is_transformer,
         branch_kinds=np.select([rows for rows, _ in kinds.values()], list(kinds), plain),
         kind_colours={ABSENT: _FADED} | colours,
@@ -134,14 +165,13 @@ def difference_scene(
         scale_title=f"Change in {_voltage_name(run, phase)} (pu)",
         scale=(-reach_pu, 0.0, reach_pu),
         bus_values=change_pu,
-        bus_notes=[
-            f"{note} ({change:+z.4f})" if np.isfinite(change) else note
-            for note, change in zip(scene.bus_notes, change_pu, strict=True)
-        ],
-        branch_notes=[
-            f"{note}<br>Change: {units.power(change, sign='+')}"
-            for note, change in zip(scene.branch_notes, change_mw, strict=True)
-        ],
+        bus_note=lambda row: (
+            scene.bus_note(row)
+            + (f" ({change_pu[row]:+z.4f})" if np.isfinite(change_pu[row]) else "")
+        ),
+        branch_note=lambda row: (
+            f"{scene.branch_note(row)}<br>Change: {units.power(change_mw[row], sign='+')}"
+        ),
         branch_kinds=np.where(
             np.isin(scene.branch_kinds, [OPEN, DEAD, ABSENT]), scene.branch_kinds, kinds
         ),
@@ -167,18 +197,20 @@ def violating(run: Run, table: str) -> Flags:
 
 def _with_branches_of(reference: Run, scene: Scene) -> Scene:
     labels, branches = np.array(row_labels(reference.outcome.branches)), reference.case.branches
+    known = set(scene.branch_labels)
+    rows = np.flatnonzero([label not in known for label in labels.tolist()])
     ends = np.column_stack(
-        [bus_positions(scene.run.case, end) for end in (branches.from_bus, branches.to_bus)]
+        [bus_positions(scene.run.case, end[rows]) for end in (branches.from_bus, branches.to_bus)]
     )
-    is_extra = ~np.isin(labels, scene.branch_labels) & (ends >= 0).all(axis=1)
-    count = int(is_extra.sum())
+    is_placed = (ends >= 0).all(axis=1)
+    extra, count = rows[is_placed], int(is_placed.sum())
     return replace(
         scene,
-        ends=np.concatenate([scene.ends, ends[is_extra]]),
+        ends=np.concatenate([scene.ends, ends[is_placed]]),
         banks=np.append(scene.banks, len(scene.banks) + np.arange(count)),
-        branch_labels=scene.branch_labels + labels[is_extra].tolist(),
-        branch_notes=scene.branch_notes + ["Not in this run"] * count,
-        is_transformer=np.append(scene.is_transformer, branches.is_transformer[is_extra]),
+        branch_labels=scene.branch_labels + labels[extra].tolist(),
+        branch_note=lambda row: scene.branch_note(row) if row < len(known) else "Not in this run",
+        is_transformer=np.append(scene.is_transformer, branches.is_transformer[extra]),
         branch_kinds=np.append(scene.branch_kinds, np.full(count, OPEN)),
         flow_mw=np.append(scene.flow_mw, np.zeros(count)),
     )
@@ -195,22 +227,24 @@ def _voltage_name(run: Run, phase: str | None) -> str:
     return "lowest phase voltage" if len(run.outcome.bus_phases) else "voltage"
 
 
-def _voltage_notes(run: Run, phase: str | None) -> list[str]:
-    notes = [f"{value:.4f} pu" if np.isfinite(value) else "" for value in _voltages_pu(run)]
+def _voltage_note(run: Run, phase: str | None) -> Callable[[int], str]:
+    lowest = _voltages_pu(run)
     if not (len(run.outcome.bus_phases) and run.outcome.converged):
-        return notes
-    floating = run.outcome.buses["floating"].tolist()
-    for bus, values in enumerate(phase_voltages_pu(run)):
-        names = ("ab", "bc", "ca") if floating[bus] else tuple(PHASES)
+        return lambda row: f"{lowest[row]:.4f} pu" if np.isfinite(lowest[row]) else ""
+    floating, values = run.outcome.buses["floating"].tolist(), phase_voltages_pu(run)
+
+    def note(row: int) -> str:
+        names = ("ab", "bc", "ca") if floating[row] else tuple(PHASES)
         each = [
             f"{name}: {value:.4f} pu"
-            for name, value in zip(names, values, strict=True)
+            for name, value in zip(names, values[row], strict=True)
             if np.isfinite(value) and phase in (None, name[0])
         ]
         if len(each) > 1:
-            each.append(f"Lowest: {notes[bus]}")
-        notes[bus] = "<br>".join(each) or ABSENT
-    return notes
+            each.append(f"Lowest: {lowest[row]:.4f} pu")
+        return "<br>".join(each) or ABSENT
+
+    return note
 
 
 def _flows_mw(run: Run) -> Floats:

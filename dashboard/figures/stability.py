@@ -6,10 +6,12 @@ import numpy as np
 
 from dashboard.figures import style
 from dashboard.figures.profiles import MOST_JOINED_BUSES, element_axis
+from dashboard.figures.ranked import ranked, share_axis
 from dashboard.figures.style import Figure, Part, Theme
 from dashboard.services.stability import ScenarioCurve, Stability
 from engine.arrays import Floats
 
+_MOST_BUSES_ONE_BY_ONE = 400
 _NO_NOSE = "No scenario has a nose, so there is nothing to draw."
 
 
@@ -148,8 +150,11 @@ def nose_profile_figure(stability: Stability, theme: Theme) -> Figure:
     if not stability.with_nose:
         return style.empty_figure(theme, _NO_NOSE)
     count = max(len(entry.curve.buses) for entry in stability.with_nose)
+    is_ranked = count > _MOST_BUSES_ONE_BY_ONE
 
     def looks(colour: str) -> dict[str, Part]:
+        if is_ranked:
+            return {"At the start": _line(colour, "dot", 1.5), "At the nose": _line(colour)}
         size_px = float(np.clip(40 / count**0.5, 3, 7))
         mode = {"mode": "lines+markers" if count <= MOST_JOINED_BUSES else "markers"}
         return {
@@ -159,15 +164,20 @@ def nose_profile_figure(stability: Stability, theme: Theme) -> Figure:
 
     traces = []
     for entry in stability.with_nose:
-        names = {"x": [style.escape(label) for label in _labels(entry)]}
         parts = looks(colour_of(entry, theme)).items()
         for (part, look), column in zip(parts, ("vm_base_pu", "vm_nose_pu"), strict=True):
-            hover = f"{part}: %{{y:.4f}} pu at bus %{{x}}"
-            traces.append(_trace(entry, [], entry.curve.buses[column], hover, **look) | names)
+            vm_pu = entry.curve.buses[column]
+            if is_ranked:
+                hover = f"{part}: %{{x:.1f}} % of buses are below %{{y:.4f}} pu"
+                traces.append(_trace(entry, [], [], hover, **look) | ranked(vm_pu))
+            else:
+                hover = f"{part}: %{{y:.4f}} pu at bus %{{x}}"
+                names = {"x": [style.escape(label) for label in _labels(entry)]}
+                traces.append(_trace(entry, [], vm_pu, hover, **look) | names)
     layout = style.base_layout(
         theme,
         stability.study.case,
-        xaxis=element_axis(theme, True, count),
+        xaxis=share_axis(theme) if is_ranked else element_axis(theme, True, count),
         yaxis=style.axis(theme, "Voltage (pu)", type="linear"),
         hovermode="closest",
         showlegend=True,

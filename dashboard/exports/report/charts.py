@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from dashboard.diagram.layout import is_large
 from dashboard.figures import style
 from dashboard.figures.convergence import convergence_figure
 from dashboard.figures.diagram import Frame, diagram_figure
@@ -12,6 +13,7 @@ from dashboard.quantities import QUANTITIES
 from dashboard.runs import Comparison, Run
 
 MOST_BUSES_DRAWN = 4000  # in all diagrams together
+_MOST_OVERVIEWS, _OVERVIEW_HEIGHT_PX = 3, 560
 PAPER_WIDTH_PX, PHONE_WIDTH_PX = 760, 358
 _LETTER_PX, _MORE_LEGEND_PX = 7, 44
 
@@ -52,6 +54,9 @@ def diagrams(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
     size = len(comparison.base.buses)
     ordered = sorted(speakers, key=lambda run: run.scenario_index != comparison.study.baseline)
     height_px = 400 if size <= 20 else 440 if size <= 40 else 640 if size <= 100 else 820
+    most = MOST_BUSES_DRAWN // size
+    if is_large(comparison.base):
+        height_px, most = _OVERVIEW_HEIGHT_PX, _MOST_OVERVIEWS
 
     def drawn(run: Run, width_px: int) -> Figure:
         figure = diagram_figure(comparison, run, LIGHT, Frame(width_px, height_px), speakers)
@@ -69,7 +74,7 @@ def diagrams(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
             height_px + _MORE_LEGEND_PX,
             phone_figure=drawn(run, PHONE_WIDTH_PX),
         )
-        for run in ordered[: max(1, MOST_BUSES_DRAWN // size)]
+        for run in ordered[:most]
     ]
 
 

@@ -12,6 +12,7 @@ from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
 from dashboard.changes import describe_edits
+from dashboard.diagram.layout import is_large
 from dashboard.effects import scenario_effects
 from dashboard.exports.overview import case_facts, key_figures, solver_facts
 from dashboard.exports.report.charts import (
@@ -65,6 +66,7 @@ def report_html(comparison: Comparison) -> str:
         runs=[(run, key_figures(run)) for run in comparison.runs],
         charts=result_charts(comparison, speakers),
         diagrams=diagrams(comparison, speakers),
+        is_large=is_large(comparison.base),
         regulated=[run for run in speakers if len(run.outcome.regulators)],
         violations=[worst_breaches(run, comparison.units) for run in speakers],
         verdict=verdict(comparison),

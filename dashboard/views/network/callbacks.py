@@ -6,6 +6,7 @@ from dash import Dash, Input, Output, State, html, no_update
 from dash.exceptions import PreventUpdate
 from pydantic import Field
 
+from dashboard.diagram.layout import is_large
 from dashboard.figures.diagram import Frame, diagram_figure, difference_diagram_figure
 from dashboard.figures.style import Figure, Theme, empty_figure, theme_named
 from dashboard.runs import Comparison, Run
@@ -13,7 +14,16 @@ from dashboard.services import Services
 from dashboard.study.model import Model, Study
 from dashboard.views.ids import STUDY, TAB, THEME
 from dashboard.views.network import ids
-from dashboard.views.network.details import active_run, details, find_row, search_choices
+from dashboard.views.network.details import (
+    active_run,
+    details,
+    find_row,
+    place_words,
+    search_choices,
+)
+from dashboard.views.network.page import DEPTHS, USUAL_DEPTH
+from dashboard.views.network.spots import trouble_spots
+from dashboard.views.search import offered
 from engine import CaseError
 from engine.model.feeder_elements import PHASES
 
@@ -32,13 +42,15 @@ class Panel(Model):
     zoom: float = Field(gt=0, le=1e4)
     x: float
     y: float
+    focus: str | None = None
 
-    def frame(self) -> Frame:
-        return Frame(self.width, self.height, self.zoom, complex(self.x, self.y))
+    def frame(self, depth: str) -> Frame:
+        near = self.focus, int(depth if depth in DEPTHS else USUAL_DEPTH)
+        return Frame(self.width, self.height, self.zoom, complex(self.x, self.y), *near)
 
 
 def register(app: Dash, services: Services) -> None:
-    for register_part in (_pickers, _diagrams, _details):
+    for register_part in (_pickers, _search, _diagrams, _details):
         register_part(app, services)
     app.clientside_callback(
         "mode => [mode, mode === 'one']",
@@ -49,6 +61,7 @@ def register(app: Dash, services: Services) -> None:
     handlers = {
         "watch": [_STUDY, Input(TAB, "value")],
         "fit": [Input(ids.FIT, "n_clicks")],
+        "leave": [Input(ids.OVERVIEW, "n_clicks")],
         "find": [Input(ids.SEARCH, "value")],
         "reveal": [Input(ids.ROW, "data")],
         "pick": [Input(diagram, "clickData") for diagram in ids.DIAGRAMS],
@@ -92,10 +105,10 @@ def _pickers(app: Dash, services: Services) -> None:
 
     @app.callback(
         [Output(picker, part) for part in ("data", "value") for picker in pickers],
-        Output(ids.SEARCH, "data"),
         Output(ids.CHOICES, "data"),
         Output(ids.PHASE_CONTROL, "hidden"),
         Output(ids.PANELS, "style"),
+        Output(ids.WALK, "hidden"),
         _STUDY,
         State(ids.CHOICES, "data"),
         *(State(picker, "value") for picker in pickers),
@@ -104,23 +117,49 @@ def _pickers(app: Dash, services: Services) -> None:
         try:
             comparison = _compare(services, data)
         except CaseError:
-            return [[], [], None, None, [], None, True, None]
+            return [[], [], None, None, None, True, None, True]
         labels = [{"value": key, "label": run.label} for key, run in _runs(comparison).items()]
         chosen = choose_runs(comparison, list(keys), previous)
         followed = [comparison.study.active, comparison.study.baseline]
         is_balanced = not comparison.is_three_phase
-        height = None if is_balanced or len(comparison.base.buses) <= _MANY_BUSES else _TALL
-        return [labels, labels, *chosen, search_choices(comparison), followed, is_balanced, height]
+        is_whole = not is_large(comparison.base)
+        is_tall = is_whole and not is_balanced and len(comparison.base.buses) > _MANY_BUSES
+        return [
+            labels,
+            labels,
+            *chosen,
+            followed,
+            is_balanced,
+            _TALL if is_tall else None,
+            is_whole,
+        ]
+
+
+def _search(app: Dash, services: Services) -> None:
+    @app.callback(
+        Output(ids.SEARCH, "data"),
+        _STUDY,
+        Input(ids.SEARCH, "searchValue"),
+        State(ids.SEARCH, "value"),
+    )
+    def offer(data: Data, typed: str | None, chosen: str | None) -> list[dict[str, str]]:
+        try:
+            return offered(search_choices(_compare(services, data)), typed, [chosen or ""])
+        except CaseError:
+            return []
 
 
 def _diagrams(app: Dash, services: Services) -> None:
     @app.callback(
         [Output(diagram, "figure") for diagram in ids.DIAGRAMS],
         [Output(caption, "children") for caption in ids.CAPTIONS],
+        Output(ids.PLACE, "children"),
+        Output(ids.NEAR_CONTROL, "hidden"),
         _STUDY,
         Input(THEME, "data"),
         Input(ids.FRAME, "data"),
         _SELECTED,
+        Input(ids.DEPTH, "value"),
         *(Input(control, "value") for control in (ids.MODE, ids.PHASE, ids.RUN, ids.REFERENCE)),
     )
     def show(
@@ -128,6 +167,7 @@ def _diagrams(app: Dash, services: Services) -> None:
         scheme: str,
         panel: Data,
         selected: str | None,
+        depth: str,
         mode: str,
         choice: str,
         *keys: str,
@@ -136,14 +176,15 @@ def _diagrams(app: Dash, services: Services) -> None:
         if not panel:
             raise PreventUpdate
         try:
-            comparison, frame = _compare(services, data), Panel.parse(panel).frame()
+            comparison, frame = _compare(services, data), Panel.parse(panel).frame(depth)
         except CaseError:
-            return [*[empty_figure(theme, "Nothing was solved.")] * 2, None, None]
+            return [*[empty_figure(theme, "Nothing was solved.")] * 2, None, None, None, True]
         run, reference = (_runs(comparison).get(key, comparison.runs[0]) for key in keys)
         phase = choice if comparison.is_three_phase and choice in tuple(PHASES) else None
         figures = _figures(comparison, mode, (run, reference), theme, frame, selected, phase)
         caption = f"{run.label} minus {reference.label}" if mode == "difference" else run.label
-        return [*[*figures, no_update][:2], caption, reference.label]
+        words, is_near = place_words(comparison, frame.focus)
+        return [*[*figures, no_update][:2], caption, reference.label, words, not is_near]
 
 
 def _figures(
@@ -172,3 +213,12 @@ def _details(app: Dash, services: Services) -> None:
         except CaseError as error:
             return [html.P(f"This study cannot be solved. {error}", className="bad"), None]
         return [details(comparison, selected), find_row(active_run(comparison), selected)]
+
+    @app.callback(Output(ids.SPOTS, "children"), _STUDY, Input(ids.RUN, "value"))
+    def point_out(data: Data, key: str) -> list[Any]:
+        try:
+            comparison = _compare(services, data)
+        except CaseError:
+            return []
+        run = _runs(comparison).get(key)
+        return trouble_spots(run) if run and is_large(comparison.base) else []

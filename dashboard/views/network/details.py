@@ -5,7 +5,6 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.diagram.layout import bus_positions
 from dashboard.figures.diagram_scene import violating
 from dashboard.quantities import QUANTITIES, Quantity
 from dashboard.runs import Comparison, Run
@@ -36,6 +35,7 @@ _FEEDER_COLUMNS = _COLUMNS | {
         *_COLUMNS["buses"][2:],
     ]
 }
+_OVERVIEW = "The main flows and the worst buses. Zoom in for more, or click a bus to go there."
 _HINT = "Click a bus, branch or generator to see its figures in every run, or to switch it."
 
 
@@ -50,7 +50,7 @@ def active_run(comparison: Comparison) -> Run:
     return next(run for run in comparison.runs if run.scenario_index == comparison.study.active)
 
 
-def search_choices(comparison: Comparison) -> list[dict[str, str]]:
+def search_choices(comparison: Comparison) -> dict[str, str]:
     choices = {}
     for run in comparison.runs[:: len(comparison.study.methods)]:
         for label, name in zip(row_labels(run.outcome.buses), run.case.buses.name, strict=True):
@@ -60,7 +60,16 @@ def search_choices(comparison: Comparison) -> list[dict[str, str]]:
             # With a hyphen, which a keyboard has.
             noun = "Transformer" if is_transformer else "Line"
             choices[f"branches:{label}"] = f"{noun} {label.replace('–', '-')}"
-    return [{"value": value, "label": label} for value, label in choices.items()]
+    return choices
+
+
+def place_words(comparison: Comparison, focus: str | None) -> tuple[list[Any], bool]:
+    """What the diagram of a large case shows, and whether that is a neighbourhood."""
+    for run in comparison.runs:
+        if place := find_row(run, focus):
+            name = run.case.tables[place[0]].element_name(place[1] - 1)
+            return [html.Strong(f"Around {name}. "), "Click a bus to walk on."], True
+    return [html.Strong(f"Overview of {len(comparison.base.buses):,} buses. "), _OVERVIEW], False
 
 
 def details(comparison: Comparison, selected: str | None) -> list[Component]:
@@ -117,7 +126,7 @@ def _switches(case: AnyCase, table: str, row: int, units: Units) -> list[Compone
     return [
         _switch(case, key, position, units)
         for key in ("loads", "generators", "shunts")
-        for position, bus in enumerate(bus_positions(case, case.tables[key]["bus"]).tolist())
+        for position, bus in enumerate(case.bus_positions[key, "bus"].tolist())
         if bus == row - 1
     ]
 

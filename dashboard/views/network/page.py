@@ -7,12 +7,13 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard.views.network import ids
+from dashboard.views.search import MOST_MATCHES
 from dashboard.views.widgets import attributes, graph, switch
 from engine.model.feeder_elements import PHASES
 
 _MODES = {"one": "One run", "pair": "Side by side", "difference": "Difference"}
+DEPTHS, USUAL_DEPTH = ("1", "2", "3", "4", "5"), "2"
 _PHASES = {"all": "All phases"} | {phase: phase for phase in PHASES}
-_MOST_MATCHES = 40
 
 
 def layout() -> Component:
@@ -33,7 +34,7 @@ def layout() -> Component:
         size="xs",
         searchable=True,
         clearable=True,
-        limit=_MOST_MATCHES,
+        limit=MOST_MATCHES,
         selectFirstOptionOnChange=True,
         placeholder="Find a bus or branch",
         nothingFoundMessage="No such bus or branch",
@@ -47,12 +48,28 @@ def layout() -> Component:
     panels = html.Div(list(map(_panel, ids.CAPTIONS, ids.DIAGRAMS)), id=ids.PANELS, className="one")
     return html.Div(
         [
-            html.Section([controls, panels], className="card"),
+            html.Section([controls, _walk(), panels], className="card"),
             html.Section(id=ids.DETAILS, className="card", **attributes(aria_live="polite")),
+            html.Section(id=ids.SPOTS, className="card"),
             *(dcc.Store(store) for store in (ids.FRAME, ids.SELECTED, ids.ROW, ids.CHOICES)),
         ],
         className="stack network",
     )
+
+
+def _walk() -> Component:
+    """For a large case: what is on show, and the way back from a neighbourhood."""
+    depth = dmc.SegmentedControl(
+        id=ids.DEPTH, data=DEPTHS, value=USUAL_DEPTH, size="xs", **attributes(aria_label="Depth")
+    )
+    back = dmc.Button("Back to overview", id=ids.OVERVIEW, size="xs", variant="light")
+    near = html.Div(
+        [html.Span("Depth", className="muted"), depth, back],
+        id=ids.NEAR_CONTROL,
+        className="row",
+        hidden=True,
+    )
+    return html.Div([html.P(id=ids.PLACE, role="status"), near], id=ids.WALK, hidden=True)
 
 
 def _run_picker(picker_id: str, label: str) -> Component:

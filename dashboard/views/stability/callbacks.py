@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output
+from dash import Dash, Input, Output, State
 from dash.exceptions import PreventUpdate
 
 from dashboard.figures.stability import newton_figures, nose_profile_figure, pv_figure
@@ -13,6 +13,7 @@ from dashboard.study.model import Study
 from dashboard.views.balanced import register_gate
 from dashboard.views.ids import STUDY, THEME
 from dashboard.views.jobs import register_job
+from dashboard.views.search import offered
 from dashboard.views.stability import ids
 from dashboard.views.stability.page import limits_toggle
 from dashboard.views.stability.summary import sentence, summary, weakest_buses
@@ -31,7 +32,9 @@ def register(app: Dash, services: Services) -> None:
         Input(ids.GROWTH, "value"),
     )
     register_gate(app, services, ids.VIEW)
-    _choices(app, services)
+    _choices(app)
+    _bus_picker(app, services, ids.BUS, "buses")
+    _bus_picker(app, services, ids.GROWING_BUSES, "loads")
     outputs = [Output(part, "children") for part in (ids.SUMMARY, ids.WEAKEST)]
     outputs += [Output(chart, "figure") for chart in _CHARTS]
     controls = [
@@ -41,10 +44,8 @@ def register(app: Dash, services: Services) -> None:
     register_job(app, services, show, outputs, inputs, patience_s=1)
 
 
-def _choices(app: Dash, services: Services) -> None:
+def _choices(app: Dash) -> None:
     @app.callback(
-        Output(ids.BUS, "data"),
-        Output(ids.GROWING_BUSES, "data"),
         Output(ids.TARGET, "data"),
         Output(ids.TARGET, "placeholder"),
         Output(ids.LIMITS, "children"),
@@ -54,20 +55,31 @@ def _choices(app: Dash, services: Services) -> None:
     def offer(data: Data) -> list[Any]:
         try:
             study = Study.parse(data)
-            cases = [services.cases.edited(study, scenario) for scenario in study.scenarios]
         except CaseError:
             raise PreventUpdate from None  # the summary gives the reason
-        buses = dict.fromkeys(str(bus) for case in cases for bus in case.buses.bus.tolist())
-        loaded = {str(bus) for case in cases for bus in case.loads.bus.tolist()}
         names, q_limits = [scenario.name for scenario in study.scenarios], study.options.q_limits
-        return [
-            list(buses),
-            [bus for bus in buses if bus in loaded],
-            names,
-            names[-1],
-            limits_toggle(q_limits),
-            "block" if q_limits else "none",
-        ]
+        return [names, names[-1], limits_toggle(q_limits), "block" if q_limits else "none"]
+
+
+def _bus_picker(app: Dash, services: Services, picker: str, table: str) -> None:
+    """Offers the buses that a table names."""
+
+    @app.callback(
+        Output(picker, "data"),
+        Input(STUDY, "data"),
+        Input(picker, "searchValue"),
+        State(picker, "value"),
+    )
+    def offer(data: Data, typed: str | None, chosen: str | list[str] | None) -> list[Any]:
+        try:
+            study = Study.parse(data)
+            cases = [services.cases.edited(study, scenario) for scenario in study.scenarios]
+        except CaseError:
+            raise PreventUpdate from None
+        buses = [str(bus) for case in cases for bus in case.buses.bus.tolist()]
+        named = {str(bus) for case in cases for bus in case.tables[table]["bus"].tolist()}
+        kept = [chosen] if isinstance(chosen, str) else chosen or []
+        return offered({bus: bus for bus in buses if bus in named}, typed, kept)
 
 
 def show(
