@@ -59,6 +59,14 @@ TERMS: dict[str, str] = {
     "weakest bus": "The bus with the lowest voltage at the nose.",
     "condition number": "How much the Jacobian, the matrix behind each Newton step, magnifies "
     "errors. It grows without bound toward a smooth nose.",
+    "outage screening": "Taking each element out of service in turn (N-1), and solving the rest, "
+    "to find the losses that the network cannot stand.",
+    "severity": "What an outage adds to the base: 1 point for each per cent of overload, 10 for "
+    "each 0.01 pu beyond a voltage limit, and 100 for each 1 % of the load cut off.",
+    "islanded": "The outage cuts buses off from supply. The rest of the network is solved.",
+    "diverged": "The power flow does not converge after the outage. The voltage may collapse.",
+    "new violation": "A voltage or loading limit that an outage breaks, and that holds in the "
+    "base: the scenario with no outage.",
     "admittance matrix": "How easily current passes between each pair of buses. An empty cell "
     "means that no branch joins them.",
 }

@@ -1,6 +1,6 @@
 """Every subcommand. Adding one is a module here and a line below."""
 
-from dashboard.commands import convert, opf, pv_curve, report, sensitivity, solve
+from dashboard.commands import convert, opf, outages, pv_curve, report, sensitivity, solve
 from dashboard.commands.command import Command
 
 COMMANDS = (
@@ -13,6 +13,7 @@ COMMANDS = (
     ),
     Command("pv-curve", "Trace a case's PV curve.", pv_curve.add_arguments, pv_curve.run),
     Command("opf", "Find the optimal dispatch.", opf.add_arguments, opf.run),
+    Command("outages", "Rank the loss of each branch.", outages.add_arguments, outages.run),
     Command("convert", "Write a case in another format.", convert.add_arguments, convert.run),
     Command("report", "Write a study's report as HTML.", report.add_arguments, report.run),
 )

@@ -13,6 +13,7 @@ from engine.model.edits import apply_edits
 from engine.model.feeder import AnyCase
 from engine.progress import Progress, ignore_progress
 from engine.solving import compile_method, compile_phase_method, objection_to
+from engine.studies.outages import compile_screening
 
 Lookup = Callable[[Any, Callable[[], Outcome]], tuple[Outcome, bool]]
 
@@ -22,6 +23,7 @@ def warm_up() -> None:
     for method in METHODS:
         compile_method(method)
         compile_phase_method(method)
+    compile_screening()
 
 
 class Solver:

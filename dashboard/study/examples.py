@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from dashboard.study.model import FEEDER_METHODS, Scenario, SolveOptions, Study
-from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell
+from engine.model.edits import AddRow, Edit, ScaleLoads, SetCell, Value
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,14 @@ def _rephased(load_row: int, phase: str) -> Edit:
 
 
 _LEAST_LOSSES_33 = _switched(7, 9, 14, 32, on=False) + _switched(33, 34, 35, 36, on=True)
+_SECOND_LINE: dict[str, Value] = {
+    "from_bus": 1,
+    "to_bus": 4,
+    "r_pu": 0.05,
+    "x_pu": 0.2,
+    "b_pu": 0.04,
+    "rating_mva": 60.0,
+}
 
 EXAMPLES: dict[str, Example] = {
     "bahawalpur-ring": _example(
@@ -90,6 +98,19 @@ EXAMPLES: dict[str, Example] = {
             "Out, with local generation": [
                 *_switched(9, on=False),
                 AddRow("generators", {"bus": 6, "p_mw": 40.0, "q_mvar": 50.0}),
+            ],
+        },
+    ),
+    "wood6-outages": _example(
+        "Six buses: if any line trips",
+        "wood6",
+        "Two ways to reinforce a grid. The Outages tab shows what each does when any line trips.",
+        {
+            "As built": [],
+            "Second line 1–4": [AddRow("branches", _SECOND_LINE)],
+            "Local generation": [
+                AddRow("generators", {"bus": 4, "p_mw": 40.0, "q_mvar": 40.0}),
+                AddRow("generators", {"bus": 6, "p_mw": 30.0, "q_mvar": 30.0}),
             ],
         },
     ),

@@ -19,6 +19,7 @@ from dashboard.views import (
     jobs,
     library,
     network,
+    outages,
     papers,
     scenarios,
     shell,
@@ -31,6 +32,7 @@ TABS: dict[str, ModuleType] = {
     "network": network,
     "stability": stability,
     "dispatch": dispatch,
+    "outages": outages,
     "papers": papers,
 }
 _VIEW = "view"

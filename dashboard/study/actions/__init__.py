@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.study.actions import dispatching, editing, opening, scenarios, solving, uploading
+from dashboard.study.actions import (
+    dispatching,
+    editing,
+    opening,
+    outages,
+    scenarios,
+    solving,
+    uploading,
+)
 from dashboard.study.actions.action import Context
 from dashboard.study.model import Study
 from engine import CaseError
@@ -13,6 +21,7 @@ ACTIONS = (
     dispatching.ACTIONS
     | editing.ACTIONS
     | opening.ACTIONS
+    | outages.ACTIONS
     | scenarios.ACTIONS
     | solving.ACTIONS
     | uploading.ACTIONS

@@ -1,0 +1,75 @@
+"""What one outage does: its violations, new and old."""
+
+import math
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.changes import capitalised
+from dashboard.outages import counted
+from dashboard.services.outages import Aftermath
+from dashboard.study.actions.outages import Outage
+from dashboard.units import Units
+from dashboard.views.widgets import on_click
+
+# Each row is several Dash components, and a page with thousands of those is slow.
+_MOST_ROWS = 15
+_DIVERGED = (
+    "The power flow does not converge, which often means that the voltage collapses. Open it as "
+    "a scenario to try other methods, or less load."
+)
+
+
+def details(outage: Outage, aftermath: Aftermath, units: Units) -> list[Component]:
+    button = html.Button(
+        "Open as a scenario",
+        id="outages-open",
+        title="Add a copy of this scenario with this element out of service",
+        **on_click("open_outage", **outage.to_data()),
+    )
+    title = html.H2(f"{capitalised(aftermath.element)} out")
+    head = html.Div([title, button], className="card-head")
+    if not aftermath.converged:
+        return [head, html.P([html.Strong("No solution. ", className="bad"), _DIVERGED])]
+    found = aftermath.violations
+    rows = [
+        *_group("New violations", found[found["is_new"]], "bad"),
+        *_group("Already in the base", found[~found["is_new"]], ""),
+    ]
+    parts: list[Component] = [html.P(_outcome(aftermath, units))]
+    if rows:
+        parts.append(html.Table(html.Tbody(rows)))
+    return [head, html.Div(parts, className="outages-scroll", tabIndex=0)]
+
+
+def _outcome(aftermath: Aftermath, units: Units) -> str:
+    supply = "Every bus stays supplied."
+    if aftermath.buses_cut_off:
+        buses = counted(aftermath.buses_cut_off, "bus", "buses")
+        load = f"{units.power(aftermath.cut_off_mw)} of load" if aftermath.cut_off_mw else "no load"
+        supply = f"It cuts off {buses}, with {load}."
+    if aftermath.violations.empty:
+        return f"{supply} No voltage or loading limit is broken."
+    return supply if aftermath.violations["is_new"].any() else f"{supply} No violation is new."
+
+
+def _group(title: str, violations: pd.DataFrame, tone: str) -> list[Component]:
+    if violations.empty:
+        return []
+    headings = f"{title} ({len(violations):,})", "Base", "Outage", "Limit"
+    rows: list[Component] = [html.Tr([html.Th(text) for text in headings])]
+    for found in violations.head(_MOST_ROWS).to_dict("records"):
+        before, after, limit = (
+            _amount(found[n], found["unit"]) for n in ("base", "value", "limit")
+        )
+        cells = capitalised(found["element"]), before, html.Span(after, className=tone), limit
+        rows.append(html.Tr([html.Td(cell) for cell in cells]))
+    if (more := len(violations) - _MOST_ROWS) > 0:
+        rest = f"And {more:,} milder. Open it as a scenario to see them all."
+        rows.append(html.Tr(html.Td(rest, colSpan=len(headings), className="muted")))
+    return rows
+
+
+def _amount(value: float, unit: str) -> str:
+    return f"{value:,.{4 if unit == 'pu' else 1}f} {unit}" if math.isfinite(value) else "–"
