@@ -6,14 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.dispatch import Dispatch, price_unit
-from dashboard.figures import ranked, style
-from dashboard.figures.style import Figure, Part, RunStyle, Theme
+from dashboard.figures import style
+from dashboard.figures.ranked import ranked, share_axis
+from dashboard.figures.style import Figure, Part, Theme
 from dashboard.units import Units
 from engine.arrays import Integers
 
 _MOST_BARS = 120
 _MOST_JOINED_BUSES = 120
 _MOST_GENERATORS, _MOST_MOVED = 120, 20
+_MOST_BUSES_ONE_BY_ONE = 400
 _NOTHING = "No optimum to show."
 
 
@@ -80,32 +82,33 @@ def price_figure(dispatches: Sequence[Dispatch], column: str, units: Units, them
     objective = dispatches[0].optimum.objective
     unit = price_unit(objective, power_unit, units)
     solved = [dispatch for dispatch in dispatches if dispatch.optimum.converged]
-    count = max(len(dispatch.case.buses) for dispatch in dispatches)
-    is_ranked = count > ranked.MOST_IN_PLACE
+    is_ranked = any(len(d.case.buses) > _MOST_BUSES_ONE_BY_ONE for d in solved)
     traces = []
     for order, dispatch in enumerate(solved):
         buses, colour = dispatch.optimum.buses, scenario_colour(dispatch.index, theme)
-        labels, prices = list(map(str, buses["bus"])), buses[column].round(6).to_numpy()
+        is_joined = len(buses) <= _MOST_JOINED_BUSES
         # Later ones are smaller, so that scenarios that coincide all show.
         weight = 0.65 + 0.35 * (len(solved) - 1 - order) * min(1, 3 / len(solved))
-        name, hover = style.escape(dispatch.scenario.name), f"%{{y:,.3f}} {unit}"
         if is_ranked:
-            look = RunStyle(colour, "circle", "●", "solid", "", weight)
-            trace = ranked.distribution(labels, prices, look)
-            hover = f"Bus %{{customdata}}: {hover}"
+            points = ranked(buses[column]) | {"mode": "lines"}
         else:
-            is_joined = len(buses) <= _MOST_JOINED_BUSES
-            trace = {
-                "type": "scatter",
+            points = {
                 "mode": "lines+markers" if is_joined else "markers",
-                "x": list(map(style.escape, labels)),
-                "y": style.numbers(prices),
-                "line": {"color": colour, "width": 2 * weight},
-                "marker": {"color": colour, "size": (8 if is_joined else 5) * weight},
+                "x": [style.escape(bus) for bus in buses["bus"]],
+                "y": style.numbers(buses[column].round(6)),
             }
-        traces.append(trace | {"name": name, "hovertemplate": hover})
+        traces.append(
+            {
+                "type": "scatter",
+                **points,
+                "name": style.escape(dispatch.scenario.name),
+                "line": {"color": colour, "width": (3 if is_ranked else 2) * weight},
+                "marker": {"color": colour, "size": (8 if is_joined else 5) * weight},
+                "hovertemplate": f"%{{y:,.3f}} {unit}",
+            }
+        )
     title = "Price" if objective == "cost" else "Marginal loss"
-    x_axis = ranked.share_axis(theme, count) if is_ranked else _named_axis(theme, "Bus", 15)
+    x_axis = share_axis(theme) if is_ranked else _named_axis(theme, "Bus", 15)
     return _figure(traces, theme, x_axis, style.axis(theme, f"{title} ({unit})"))
 
 

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.figures import ranked, style
+from dashboard.figures import style
 from dashboard.figures.profiles import MOST_JOINED_BUSES, element_axis
+from dashboard.figures.ranked import ranked, share_axis
 from dashboard.figures.style import Figure, Part, Theme
 from dashboard.services.stability import ScenarioCurve, Stability
 from engine.arrays import Floats
 
+_MOST_BUSES_ONE_BY_ONE = 400
 _NO_NOSE = "No scenario has a nose, so there is nothing to draw."
 
 
@@ -148,7 +150,7 @@ def nose_profile_figure(stability: Stability, theme: Theme) -> Figure:
     if not stability.with_nose:
         return style.empty_figure(theme, _NO_NOSE)
     count = max(len(entry.curve.buses) for entry in stability.with_nose)
-    is_ranked = count > ranked.MOST_IN_PLACE
+    is_ranked = count > _MOST_BUSES_ONE_BY_ONE
 
     def looks(colour: str) -> dict[str, Part]:
         if is_ranked:
@@ -166,10 +168,8 @@ def nose_profile_figure(stability: Stability, theme: Theme) -> Figure:
         for (part, look), column in zip(parts, ("vm_base_pu", "vm_nose_pu"), strict=True):
             vm_pu = entry.curve.buses[column]
             if is_ranked:
-                hover = f"{part}: %{{y:.4f}} pu at bus %{{customdata}}"
-                plain = style.method_style(0, 1, theme)
-                points = ranked.distribution(_labels(entry), vm_pu.to_numpy(), plain) | look
-                traces.append(_trace(entry, [], [], hover) | points)
+                hover = f"{part}: %{{x:.1f}} % of buses are below %{{y:.4f}} pu"
+                traces.append(_trace(entry, [], [], hover, **look) | ranked(vm_pu))
             else:
                 hover = f"{part}: %{{y:.4f}} pu at bus %{{x}}"
                 names = {"x": [style.escape(label) for label in _labels(entry)]}
@@ -177,7 +177,7 @@ def nose_profile_figure(stability: Stability, theme: Theme) -> Figure:
     layout = style.base_layout(
         theme,
         stability.study.case,
-        xaxis=ranked.share_axis(theme, count) if is_ranked else element_axis(theme, True, count),
+        xaxis=share_axis(theme) if is_ranked else element_axis(theme, True, count),
         yaxis=style.axis(theme, "Voltage (pu)", type="linear"),
         hovermode="closest",
         showlegend=True,
