@@ -5,10 +5,7 @@ import math
 import re
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
 from dashboard.changes import describe_edits
 from dashboard.exports.overview import Extreme, case_facts, key_figures, solver_facts
@@ -19,9 +16,7 @@ from dashboard.verdict import verdict
 _NARROWEST, _WIDEST, _WIDEST_FIGURE = 9, 80, 24  # in characters
 _LINE_HEIGHT_PT = 15
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_HEADING_FONT = Font(name="Calibri", size=11, bold=True)
-_HEADING_FILL = PatternFill("solid", fgColor="E7F1FB")
-_WRAPPED = Alignment(wrap_text=True)
+_HEADING = {"bold": True, "bg_color": "#E7F1FB", "valign": "top", "text_wrap": True}
 
 
 def results_workbook(comparison: Comparison) -> bytes:
@@ -30,12 +25,11 @@ def results_workbook(comparison: Comparison) -> bytes:
         unsolved = [Column("Note", ["No run converged, so there are no results."])]
         sheets[title] = result_table(comparison, name) or unsolved
     sheets["About"] = _about(comparison)
-    workbook = Workbook(write_only=True)
-    workbook.properties.creator = "GridLens"
-    for title, columns in sheets.items():
-        _fill(workbook.create_sheet(title), columns)
     content = io.BytesIO()
-    workbook.save(content)
+    with Workbook(content, {"in_memory": True}) as workbook:
+        workbook.set_properties({"author": "GridLens"})
+        for title, columns in sheets.items():
+            _fill(workbook, title, columns)
     return content.getvalue()
 
 
@@ -103,20 +97,31 @@ def _pairs(first: str, second: str, rows: list[tuple[str, str]]) -> list[Column]
     return [Column(first, [row[0] for row in rows]), Column(second, [row[1] for row in rows])]
 
 
-def _fill(sheet: Any, columns: list[Column]) -> None:
-    widths = [_width(column) for column in columns]
-    for number, width in enumerate(widths, 1):
-        sheet.column_dimensions[get_column_letter(number)].width = width + 4  # and a filter button
+def _fill(workbook: Any, title: str, columns: list[Column]) -> None:
+    sheet, widths = workbook.add_worksheet(title), [_width(column) for column in columns]
     run_lines = max(math.ceil(len(c.run or "") / w) for c, w in zip(columns, widths, strict=True))
-    sheet.row_dimensions[1].height = _LINE_HEIGHT_PT * (1 + run_lines) + 4
+    sheet.set_row(0, _LINE_HEIGHT_PT * (1 + run_lines) + 4)
     # Where runs stand side by side, the columns that name the element stay in view too.
-    first_run = next((number for number, column in enumerate(columns, 1) if column.run), 1)
-    sheet.freeze_panes = f"{get_column_letter(first_run)}2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(columns[0].values) + 1}"
-    sheet.append([_heading(sheet, column) for column in columns])
-    formats = [_number_format(column) for column in columns]
-    for row in zip(*(column.values for column in columns), strict=True):
-        sheet.append([_cell(sheet, *pair) for pair in zip(row, formats, strict=True)])
+    sheet.freeze_panes(1, next((place for place, column in enumerate(columns) if column.run), 0))
+    sheet.autofilter(0, 0, len(columns[0].values), len(columns) - 1)
+    heading = workbook.add_format(_HEADING)
+    # The prefix keeps "=1+1" text even once it is edited.
+    text_looks = {
+        (is_quoted, is_long): workbook.add_format({"quote_prefix": is_quoted, "text_wrap": is_long})
+        for is_quoted in (False, True)
+        for is_long in (False, True)
+    }
+    for place, (column, width) in enumerate(zip(columns, widths, strict=True)):
+        sheet.set_column(place, place, width + 4)  # and a filter button
+        name = f"{column.heading}\n{column.run}" if column.run else column.heading
+        sheet.write_string(0, place, _NOT_IN_XML.sub(" ", name), heading)
+        figure_look = workbook.add_format({"num_format": _number_format(column)})
+        for row, value in enumerate(column.values, 1):
+            if isinstance(value, str):
+                look = text_looks[value.startswith(("=", "+", "-", "@")), len(value) > _WIDEST]
+                sheet.write_string(row, place, _NOT_IN_XML.sub(" ", value), look)
+            elif value is not None and math.isfinite(value):
+                sheet.write_number(row, place, value, figure_look)
 
 
 def _width(column: Column) -> int:
@@ -127,30 +132,3 @@ def _width(column: Column) -> int:
 
 def _number_format(column: Column) -> str:
     return "General" if column.decimals is None else f"#,##0.{'0' * column.decimals}".rstrip(".")
-
-
-def _heading(sheet: Any, column: Column) -> Any:
-    cell = _text(sheet, f"{column.heading}\n{column.run}" if column.run else column.heading)
-    cell.font, cell.fill = _HEADING_FONT, _HEADING_FILL
-    cell.alignment = Alignment(vertical="top", wrap_text=True)
-    return cell
-
-
-def _cell(sheet: Any, value: Any, number_format: str) -> Any:
-    if isinstance(value, str):
-        return _text(sheet, value)
-    if value is None:
-        return None
-    cell = WriteOnlyCell(sheet, value)
-    cell.number_format = number_format
-    return cell
-
-
-def _text(sheet: Any, text: str) -> Any:
-    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", text))
-    if cell.data_type != "s" or text.startswith(("=", "+", "-", "@")):
-        # openpyxl takes "=1+1" for a formula. The prefix keeps it text even once it is edited.
-        cell.data_type, cell.quotePrefix = "s", True
-    if len(text) > _WIDEST:
-        cell.alignment = _WRAPPED
-    return cell

@@ -176,6 +176,7 @@ class Marks:
             spots[buses[rows]],
             "markers+text",
             marker=self._marker("circle", self.symbol_px, colours.tolist(), theme.muted),
+            name="generators",
             text=["~"] * len(rows),
             textfont={
                 "color": np.where(is_on, theme.surface, theme.muted).tolist(),

@@ -4,7 +4,7 @@ import pytest
 from dashboard.diagram import plane
 from dashboard.diagram.layout import branch_ends, bus_points
 from dashboard.diagram.routes import Routes
-from dashboard.figures.diagram import WHOLE, diagram_figure, difference_diagram_figure
+from dashboard.figures.diagram import WHOLE, Frame, diagram_figure, difference_diagram_figure
 from dashboard.figures.style import LIGHT
 from engine import Case, load_case
 from tests.dashboard.comparisons import compare, new_line, opened, scaled, scenario
@@ -84,3 +84,15 @@ def test_a_run_without_voltages_says_why(method, factor, note):
     assert note in figure["layout"]["annotations"][0]["text"]
     assert "scale" not in traces(figure)
     assert ("arrows" in traces(figure)) == (method == "dc")
+
+
+@pytest.mark.parametrize("size", [(960, 620), (1000, 570), (760, 820), (358, 600)])
+def test_generators_touch_neither_each_other_nor_a_bus(size):
+    comparison = compare(case="ieee118", methods=["nr"])
+    drawn = traces(diagram_figure(comparison, comparison.runs[0], LIGHT, Frame(*size)))
+    marks = [drawn[name] for name in ("generators", "buses")]
+    points = np.concatenate([np.array(mark["x"]) + 1j * np.array(mark["y"]) for mark in marks])
+    radii = np.concatenate([np.full(len(mark["x"]), mark["marker"]["size"] / 2) for mark in marks])
+    gaps = abs(points[:, None] - points) - radii[:, None] - radii
+    assert len(points) == 118 + 54
+    assert gaps[np.triu_indices(len(points), 1)].min() > 1

@@ -70,3 +70,8 @@ def test_a_name_stays_text(name):
 def test_a_character_that_xml_forbids_becomes_a_space():
     book = workbook(case="wood6", scenarios=[scenario(name="a\uffffb")])
     assert book["Summary"]["A2"].value == "a b"
+
+
+def test_a_name_that_looks_like_rich_text_stays_text():
+    book = workbook(case="wood6", scenarios=[scenario(name="<r>a & b</r>")])
+    assert book["Summary"]["A2"].value == "<r>a & b</r>"

@@ -6,6 +6,7 @@ from dashboard.diagram.layout import is_large
 from dashboard.figures import style
 from dashboard.figures.convergence import convergence_figure
 from dashboard.figures.diagram import Frame, diagram_figure
+from dashboard.figures.extremes import MOST_IN_PLACE
 from dashboard.figures.phases import distance_figure, unbalance_figure
 from dashboard.figures.profiles import profile_figure
 from dashboard.figures.style import LIGHT, Figure
@@ -39,13 +40,16 @@ def result_charts(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
         if shown.is_three_phase:
             charts += _phase_charts(shown, caption)
         else:
+            if len(shown.base.buses) > MOST_IN_PLACE:
+                caption += " The buses stand in order of voltage, and the band is their usual one."
             charts.append(_profile(shown, "vm_pu", "Voltage at each bus", caption))
+    which = "the busiest branches" if len(shown.base.branches) > MOST_IN_PLACE else "each branch"
     if any(run.outcome.branches["loading_percent"].notna().any() for run in speakers):
         caption = "The flow as a share of the branch’s rating. Above 100 % it is overloaded."
-        charts.append(_profile(shown, "loading_percent", "Loading of each branch", caption))
+        charts.append(_profile(shown, "loading_percent", f"Loading of {which}", caption))
     elif len(speakers[0].outcome.branches):
         caption = "A negative flow runs from the second bus to the first."
-        charts.append(_profile(shown, "p_from_mw", "Power through each branch", caption))
+        charts.append(_profile(shown, "p_from_mw", f"Power through {which}", caption))
     return charts
 
 
