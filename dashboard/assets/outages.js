@@ -7,10 +7,12 @@ window.dashAgGridFunctions = window.dashAgGridFunctions || {};
   let ranked = null;
   let rows = new Map();
   let picked = null; // by the visitor; until then the worst is shown
-  let grid = null;
 
   const chosen = () => rows.get(picked) ?? rows.values().next().value;
-  const chosenNode = () => (grid && !grid.isDestroyed() ? grid.getRowNode(chosen()?.key) : null);
+  const withGrid = (use) => dash_ag_grid.getApiAsync("outages-grid").then(use, () => {});
+
+  // Handing a row its own data makes the grid look at its classes again, and keeps the focus.
+  const restyle = (grid) => grid.getRenderedNodes().forEach((node) => node.updateData(node.data));
 
   const announce = () => {
     const outage = chosen();
@@ -25,12 +27,19 @@ window.dashAgGridFunctions = window.dashAgGridFunctions || {};
 
   const list = (next) => {
     if (!next) return [dash_clientside.no_update, dash_clientside.no_update];
-    if (next.case !== ranked?.case) picked = null;
+    if (ranked && next.case !== ranked.case) {
+      picked = null;
+      withGrid((grid) => {
+        grid.clearFocusedCell();
+        grid.setFilterModel(null);
+      });
+    }
     ranked = next;
     const columns = Object.entries(next.values);
     const rowAt = (place) => Object.fromEntries(columns.map(([name, all]) => [name, all[place]]));
     rows = new Map(next.values.key.map((key, place) => [key, rowAt(place)]));
     document.body.style.setProperty("--outage-rows", next.height_rows);
+    withGrid(restyle);
     announce();
     return [next.columns, [...rows.values()]];
   };
@@ -38,22 +47,22 @@ window.dashAgGridFunctions = window.dashAgGridFunctions || {};
   const choose = (key) => {
     if (!rows.has(key) || key === picked) return;
     picked = key;
-    chosenNode()?.setSelected(true);
+    withGrid(restyle);
     announce();
   };
 
   const reveal = (key) => {
     if (!rows.has(key)) return;
     choose(key);
-    if (chosenNode()?.displayed) grid.ensureNodeVisible(chosenNode(), "middle");
+    withGrid((grid) => {
+      const node = grid.getRowNode(key);
+      if (node?.displayed) grid.ensureNodeVisible(node, "middle");
+    });
   };
 
   Object.assign(dashAgGridFunctions, {
     chooseFocusedOutage: ({ api, rowIndex }) => choose(api.getDisplayedRowAtIndex(rowIndex)?.id),
-    markChosenOutage: ({ api }) => {
-      grid = api;
-      chosenNode()?.setSelected(true);
-    },
+    isChosenOutage: ({ data }) => data.key === chosen()?.key,
     outageFigure: (value, digits) =>
       value
         ?.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits })

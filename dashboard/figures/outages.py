@@ -59,7 +59,7 @@ def outage_figure(
             traces.append(_crosses(shared, is_diverged.tolist(), colour))
     title = f"{'Load cut off' if by_load else 'Severity'} ({unit})"
     has_crosses = len(traces) > len(tables)
-    return {"data": traces, "layout": _layout(theme, title, labels, has_crosses, len(names) > 1)}
+    return {"data": traces, "layout": _layout(theme, title, labels, has_crosses)}
 
 
 def _worst(tables: list[pd.DataFrame]) -> list[tuple[str, str]]:
@@ -100,9 +100,7 @@ def _crosses(shared: Part, is_diverged: list[bool], colour: str) -> Part:
     }
 
 
-def _layout(
-    theme: Theme, title: str, labels: list[str], has_crosses: bool, has_legend: bool
-) -> Part:
+def _layout(theme: Theme, title: str, labels: list[str], has_crosses: bool) -> Part:
     rows = {"tickvals": list(range(len(labels))), "ticktext": labels, "ticklabelstandoff": 6}
     # A few outages keep the height that they would have among many.
     span = [max(len(labels), MOST_OUTAGES // 2) - 0.5, -0.5]
@@ -113,8 +111,9 @@ def _layout(
         yaxis=style.axis(theme, "", range=span, showgrid=False, fixedrange=True, **rows),
         barmode="overlay",
         hovermode="closest",
-        showlegend=has_legend,
     )
+    between = [place + 0.5 for place in range(len(labels) - 1)]
+    layout["yaxis"]["minor"] = {"tickvals": between, "showgrid": True, "gridcolor": theme.border}
     if has_crosses:
         layout["xaxis"]["domain"] = [0, 0.8]
         ticks = {"tickvals": [0], "ticktext": ["No<br>solution"], "range": [-1, 1]}

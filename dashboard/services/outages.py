@@ -1,6 +1,6 @@
 """A study's outage screenings, and a closer look at one outage, through the cache."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,9 +25,12 @@ _LIMIT = ["kind", "side", "row"]
 class Aftermath:
     element: str
     converged: bool
-    buses_cut_off: int
-    cut_off_mw: float
-    violations: pd.DataFrame  # worst first, with `base` (its value there) and `is_new`
+    buses_cut_off: tuple[str, ...] = ()
+    cut_off_mw: float = 0.0
+    # Worst first, with `base` (its value there) and `is_new`.
+    violations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # The network as a whole: in the base, and after the outage.
+    totals: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
 def screen_study(
@@ -64,7 +67,7 @@ def examine(
         weakened = apply_edits(case, [outage.edit])
         element = case.tables[outage.table].element_name(outage.row - 1)
         if is_diverged or not (after := solve_base(weakened, q_limits)).converged:
-            return vars(Aftermath(element, False, 0, 0.0, pd.DataFrame()))
+            return vars(Aftermath(element, converged=False))
         return vars(_aftermath(element, solve_base(case, q_limits), after))
 
     edits, place = scenario.to_data()["edits"], (outage.table, outage.row)
@@ -90,4 +93,15 @@ def _aftermath(element: str, before: Result, after: Result) -> Aftermath:
     is_cut_off = np.isnan(readings_of(after).lowest_pu) & ~np.isnan(readings.lowest_pu)
     worst_first = found.sort_values(["kind", "excess"], ascending=[True, False])
     cut_off_mw = after.unserved_mw - before.unserved_mw
-    return Aftermath(element, True, int(is_cut_off.sum()), cut_off_mw, worst_first)
+    buses = tuple(map(str, before.bus_summary["bus"][is_cut_off]))
+    was, now = _totals(before), _totals(after)
+    totals = {name: (was[name], now[name]) for name in was}
+    return Aftermath(element, True, buses, cut_off_mw, worst_first, totals)
+
+
+def _totals(result: Result) -> dict[str, float]:
+    return {
+        "vm_min_pu": float(result.bus_summary["vm_pu"].min()),
+        "max_loading_percent": float(result.branches["loading_percent"].max()),
+        "loss_mw": result.loss_mw,
+    }

@@ -13,6 +13,7 @@ def test_an_outage_is_ranked_examined_opened_and_undone(visitor):
 
     click_text(browser, "Line 3–6", within="#outages-grid")
     browser.wait_for_contains_text("#outages-details", "Bus 6 1.0044 pu 0.8898 pu 0.9500 pu")
+    browser.wait_for_contains_text("#outages-grid .outages-chosen:has([col-id=element])", "3–6")
     click_text(browser, "Open as a scenario")
     browser.wait_for_contains_text("#outages-summary", "Line 3–6 out: ")
 

@@ -52,6 +52,7 @@ def test_each_outages_details_agree_with_its_row(services, case, q_limits):
         assert (new["kind"] == "thermal").sum() == row.new_overloads
         assert len(found.violations) - len(new) == row.base_violations
         assert found.cut_off_mw == pytest.approx(row.cut_off_mw)
+        assert found.totals["vm_min_pu"][1] == pytest.approx(row.vm_min_pu, abs=1e-6)
         assert bool(found.buses_cut_off) == (row.status == "islanded")
 
 
@@ -60,7 +61,7 @@ def test_a_violation_carries_its_value_in_the_base(services):
     found = examine(services, study, outage_of(study, 9)).violations.set_index("element")
     base = engine.solve(engine.load_case("wood6"))
     assert found.loc["bus 6", "base"] == pytest.approx(base.buses["vm_pu"][5])
-    assert found.loc["line 3–5", "base"] == pytest.approx(base.branches["loading_percent"][7])
+    assert found.loc["line 2–5", "base"] == pytest.approx(base.branches["loading_percent"][5])
 
 
 def test_a_screening_is_cached_by_its_edits_and_options(services):

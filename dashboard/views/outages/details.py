@@ -6,8 +6,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.changes import capitalised
-from dashboard.outages import counted
+from dashboard.changes import capitalised, listed
 from dashboard.services.outages import Aftermath
 from dashboard.study.actions.outages import Outage
 from dashboard.units import Units
@@ -15,6 +14,7 @@ from dashboard.views.widgets import on_click
 
 # Each row is several Dash components, and a page with thousands of those is slow.
 _MOST_ROWS = 15
+_MOST_BUSES = 8
 _DIVERGED = (
     "The power flow does not converge, which often means that the voltage collapses. Open it as "
     "a scenario to try other methods, or less load."
@@ -36,19 +36,22 @@ def details(outage: Outage, aftermath: Aftermath, units: Units) -> list[Componen
     rows = [
         *_group("New violations", found[found["is_new"]], "bad"),
         *_group("Already in the base", found[~found["is_new"]], ""),
+        *_totals(aftermath.totals, units),
     ]
-    parts: list[Component] = [html.P(_outcome(aftermath, units))]
-    if rows:
-        parts.append(html.Table(html.Tbody(rows)))
+    parts = [html.P(_outcome(aftermath, units)), html.Table(html.Tbody(rows))]
     return [head, html.Div(parts, className="outages-scroll", tabIndex=0)]
 
 
 def _outcome(aftermath: Aftermath, units: Units) -> str:
-    supply = "Every bus stays supplied."
-    if aftermath.buses_cut_off:
-        buses = counted(aftermath.buses_cut_off, "bus", "buses")
-        load = f"{units.power(aftermath.cut_off_mw)} of load" if aftermath.cut_off_mw else "no load"
-        supply = f"It cuts off {buses}, with {load}."
+    buses, power = list(aftermath.buses_cut_off), units.power(aftermath.cut_off_mw)
+    supply = (
+        f"It cuts off {power} of load." if aftermath.cut_off_mw else "Every bus stays supplied."
+    )
+    if buses:
+        if len(buses) > _MOST_BUSES + 1:
+            buses[_MOST_BUSES:] = [f"{len(buses) - _MOST_BUSES:,} more"]
+        load = f"{power} of load" if aftermath.cut_off_mw else "no load"
+        supply = f"It cuts off {'buses' if buses[1:] else 'bus'} {listed(buses)}, with {load}."
     if aftermath.violations.empty:
         return f"{supply} No voltage or loading limit is broken."
     return supply if aftermath.violations["is_new"].any() else f"{supply} No violation is new."
@@ -69,6 +72,19 @@ def _group(title: str, violations: pd.DataFrame, tone: str) -> list[Component]:
         rest = f"And {more:,} milder. Open it as a scenario to see them all."
         rows.append(html.Tr(html.Td(rest, colSpan=len(headings), className="muted")))
     return rows
+
+
+def _totals(totals: dict[str, tuple[float, float]], units: Units) -> list[Component]:
+    lines = {
+        "Lowest voltage": [_amount(value, "pu") for value in totals["vm_min_pu"]],
+        "Worst loading": [_amount(value, "%") for value in totals["max_loading_percent"]],
+        "Losses": [units.power(value) for value in totals["loss_mw"]],
+    }
+    if math.isnan(totals["max_loading_percent"][0]):
+        del lines["Worst loading"]
+    head = html.Tr([html.Th(text) for text in ("Whole network", "Base", "Outage", "")])
+    rows = [[html.Td(cell) for cell in (name, *cells, "")] for name, cells in lines.items()]
+    return [head, *map(html.Tr, rows)]
 
 
 def _amount(value: float, unit: str) -> str:

@@ -16,23 +16,20 @@ from dashboard.views.widgets import grid_options
 
 GRID = "outages-grid"
 _MOST_ROWS_SHOWN = 11
+_WIDTHS_PX = {"cut_off": 90, "loading": 86}
 
 
 def grid() -> Component:
-    selection = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": False}
     return dag.AgGrid(
         id=GRID,
         getRowId="params.data.key",
         defaultColDef={"cellDataType": False, "suppressMovable": True, "wrapHeaderText": True},
+        rowClassRules={"outages-chosen": "isChosenOutage(params)"},
         dashGridOptions=grid_options(
-            headerHeight=44, rowSelection=selection, suppressNoRowsOverlay=True
+            headerHeight=44, suppressNoRowsOverlay=True, tooltipShowMode="whenTruncated"
         ),
-        eventListeners={
-            "cellFocused": ["chooseFocusedOutage(params)"],
-            "firstDataRendered": ["markChosenOutage(params)"],
-            "rowDataUpdated": ["markChosenOutage(params)"],
-        },
-        style={"height": "calc(var(--outage-rows) * 30px + 47px)"},
+        eventListeners={"cellFocused": ["chooseFocusedOutage(params)"]},
+        style={"height": "calc(var(--outage-rows) * 30px + 58px)"},
     )
 
 
@@ -41,15 +38,20 @@ def contents(study: Study, ranking: Ranking, units: Units) -> dict[str, Any]:
     table = ranking.ranked
     figures = _figures(ranking, units)
     status = {"warn": "params.value === 'islanded'", "bad": "params.value === 'diverged'"}
-    columns = [
-        _number("rank", "Rank", 0, width=62, flex=0, pinned="left"),
-        {"field": "element", "headerName": "Outage", "flex": 2, "minWidth": 170, "filter": True},
-        _number("row", "Row", 0, width=66, flex=0),
-        {"field": "status", "headerName": "Status", "width": 82, "cellClassRules": status},
-        *(_number(field, heading, digits) for field, (heading, digits, _) in figures.items()),
-    ]
+    name = {"flex": 3, "minWidth": 170, "filter": True, "tooltipField": "element"}
     # What it is ranked by comes beside the name, where a phone shows it without scrolling.
-    columns.insert(2, columns.pop(4))
+    measure, *others = (
+        _number(field, heading, digits, flex=1, minWidth=_WIDTHS_PX.get(field, 78))
+        for field, (heading, digits, _) in figures.items()
+    )
+    columns = [
+        _number("rank", "Rank", 0, width=58, pinned="left"),
+        {"field": "element", "headerName": "Outage", **name},
+        measure,
+        {"field": "status", "headerName": "Status", "width": 78, "cellClassRules": status},
+        *others,
+        {"field": "row", "headerName": "Row", "type": "rightAligned", "width": 58},
+    ]
     values = {
         **{name: table[name].tolist() for name in ("key", "rank", "row", "status")},
         "element": [capitalised(name) for name in table["element"]],
@@ -93,5 +95,5 @@ def _number(field: str, heading: str, digits: int, **more: Any) -> dict[str, Any
         "type": "rightAligned",
         "valueFormatter": {"function": f"outageFigure(params.value, {digits})"},
         "cellClassRules": {"bad": "params.value > 0"} if is_new else {},
-        **(more or {"flex": 1, "minWidth": 90}),
+        **more,
     }
