@@ -8,22 +8,22 @@ from pypower.idx_brch import RATE_A, SHIFT, TAP
 import engine
 from benchmarks.cases import case_path, load_balanced
 from benchmarks.report import Report
-from benchmarks.solvers import LightSim
+from benchmarks.solvers import LAZY_LIGHTSIM, LightSim, with_lazy_jacobian
 from benchmarks.timing import interleaved_medians_ms
 
 CASE = "case1354pegase"
 ROUNDS = 5
-MAX_ITERATIONS = 10  # lightsim2grid's own default; more would only prolong its failures
-PEER_TARGET, THREADS_TARGET = 3.0, 1.6
+MAX_ITERATIONS = 20
 LARGEST_LOADING_GAP_PERCENT = 1e-2
-ONE, TWO, PEER = "GridLens, 1 thread", "GridLens, 2 threads", "lightsim2grid, 1 thread"
+ONE, TWO, PEER = "GridLens, 1 thread", "GridLens, 2 threads", "lightsim2grid"
+COMPARISONS = ((ONE, PEER, 3.0), (ONE, LAZY_LIGHTSIM, None), (TWO, ONE, 1.6))
 
 
 class LightSimScreening:
     """Warm-started from the base. It skips an outage that splits the grid."""
 
-    def __init__(self, name: str) -> None:
-        self.solver = LightSim(name)
+    def __init__(self, name: str, is_lazy: bool) -> None:
+        self.solver, self.is_lazy = LightSim(name), is_lazy
         branch = self.solver.matrices["branch"]
         # It numbers the lines first, and then the transformers.
         self.rows = np.argsort((branch[:, TAP] != 0) | (branch[:, SHIFT] != 0), kind="stable")
@@ -33,6 +33,8 @@ class LightSimScreening:
     def screen(self) -> pd.DataFrame:
         analysis = ContingencyAnalysisCPP(self.solver.grid)
         analysis.change_algorithm(self.solver.algorithm)
+        if self.is_lazy:
+            analysis.set_algo_config(with_lazy_jacobian(analysis.get_algo_config()))
         analysis.init_from_n_powerflow = True
         analysis.add_all_n1()
         analysis.compute(self.solver.flat.copy(), MAX_ITERATIONS, self.solver.tolerance_mva)
@@ -72,35 +74,27 @@ def check_against(report: Report, name: str, table: pd.DataFrame, ours: pd.DataF
 def main() -> int:
     case = load_balanced(case_path(CASE))
     calls = {
-        PEER: LightSimScreening(CASE).screen,
         ONE: lambda: engine.screen_outages(case, threads=1).table,
         TWO: lambda: engine.screen_outages(case, threads=2).table,
+        PEER: LightSimScreening(CASE, is_lazy=False).screen,
+        LAZY_LIGHTSIM: LightSimScreening(CASE, is_lazy=True).screen,
     }
     tables = {name: call() for name, call in calls.items()}
     times_ms = interleaved_medians_ms(calls, ROUNDS)
     rates = {name: 1e3 * solved_count(tables[name]) / times_ms[name] for name in calls}
-    ratios = {ONE: (PEER, PEER_TARGET), TWO: (ONE, THREADS_TARGET)}
     report = Report()
     report.header(
-        ("Solver",),
-        (
-            "Outages",
-            "Solved",
-            "Time, ms",
-            "Solved per s",
-            "Against the row above",
-            "Target",
-            "ΔV, pu",
-        ),
+        ("Solver", "Against"),
+        ("Solved", "Time, ms", "Solved per s", "Ratio", "Target", "ΔV, pu"),
     )
-    for name, table in tables.items():
-        cells = ("", "", "")
-        if name in ratios:
-            other, target = ratios[name]
-            cells = (
-                *report.ratio(f"{name} against {other}", rates[name] / rates[other], target),
-                check_against(report, other, tables[other], table),
-            )
-        counts = f"{len(table):,}", f"{solved_count(table):,}"
-        report.row(name, *counts, f"{times_ms[name]:,.0f}", f"{rates[name]:,.0f}", *cells)
+    for name, other, target in COMPARISONS:
+        report.row(
+            name,
+            other,
+            f"{solved_count(tables[name]):,} / {solved_count(tables[other]):,}",
+            f"{times_ms[name]:,.0f} / {times_ms[other]:,.0f}",
+            f"{rates[name]:,.0f} / {rates[other]:,.0f}",
+            *report.ratio(f"{name} against {other}", rates[name] / rates[other], target),
+            check_against(report, other, tables[other], tables[name]),
+        )
     return report.finish("lightsim2grid")

@@ -7,11 +7,11 @@ import numpy as np
 
 from benchmarks.cases import PEGASE
 from benchmarks.report import Report
-from benchmarks.solvers import GridLens, LightSim, PandaPower, PyPower, Solver
+from benchmarks.solvers import LAZY_LIGHTSIM, GridLens, LightSim, PandaPower, PyPower, Solver
 from benchmarks.timing import interleaved_medians_ms
 
 TARGETS = {"nr": 3.0, "fdxb": 1.5}  # against lightsim2grid, on the PEGASE cases
-FAST_ROUNDS, SLOW_ROUNDS = 101, 7
+FAST_ROUNDS, SLOW_ROUNDS = 101, 5
 LOAD_RANGE = (0.99, 1.01)
 CHECKED_FACTOR = 1.005
 OURS, FAST_PEER = "GridLens", "lightsim2grid"
@@ -30,16 +30,18 @@ def medians_ms(solvers: Mapping[str, Solver], rounds: int) -> dict[str, float]:
 
 def compare(report: Report, name: str, method: str) -> None:
     fast: dict[str, Solver] = {OURS: GridLens(name, method), FAST_PEER: LightSim(name, method)}
-    slow: dict[str, Solver] = {"pandapower": PandaPower(name)} if method == "nr" else {}
+    slow: dict[str, Solver] = {}
+    if method == "nr":
+        fast[LAZY_LIGHTSIM], slow["pandapower"] = LightSim(name, is_lazy=True), PandaPower(name)
     slow["PYPOWER"] = PyPower(name, method)
     answers = {}
     for key, solver in (fast | slow).items():
         solver.solve_first()
         solver.solve_scaled(CHECKED_FACTOR)
         answers[key] = solver.answer()
-    # Apart, or the slow peers would flush the caches between the fast pair's solves.
+    # Apart, or the slow peers would flush the caches between the fast ones' solves.
     times_ms = medians_ms(fast, FAST_ROUNDS) | medians_ms(slow, SLOW_ROUNDS)
-    for peer in (FAST_PEER, *slow):
+    for peer in list(answers)[1:]:
         subject = f"{method} against {peer} on {name}"
         target = TARGETS[method] if peer == FAST_PEER and name in PEGASE else None
         report.row(

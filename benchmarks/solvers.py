@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandapower
-from lightsim2grid.algorithm import AlgorithmType
+from lightsim2grid.algorithm import AlgorithmType, RefactorPolicyType
 from lightsim2grid.network import init_from_matpower
 from matpowercaseframes import CaseFrames
 from pandapower.converter.pypower import from_ppc
@@ -32,6 +32,10 @@ from engine.arrays import Complexes, Floats
 
 TOLERANCE_PU = 1e-8
 MAX_ITERATIONS = 100
+# lightsim2grid can keep a Jacobian's factors for several steps. Of 2, 3, 4 and all, 3 is the
+# fastest that converges on every case here.
+LAZY_STEPS = 3
+LAZY_LIGHTSIM = "lightsim2grid, lazy Jacobian"
 
 
 class Answer(NamedTuple):
@@ -102,9 +106,15 @@ class GridLens:
         return polar_answer(buses.vm_pu, buses.va_deg, result.iterations, result.converged)
 
 
+def with_lazy_jacobian(config: Any) -> Any:
+    scaling, _, line_searches, _ = config.int_params
+    config.int_params = [scaling, int(RefactorPolicyType.EveryN), line_searches, LAZY_STEPS]
+    return config
+
+
 class LightSim:
-    def __init__(self, name: str, method: str = "nr") -> None:
-        self.matrices = flat_matrices(name)
+    def __init__(self, name: str, method: str = "nr", is_lazy: bool = False) -> None:
+        self.matrices, self.is_lazy = flat_matrices(name), is_lazy
         # NRSing is its Newton for a single slack, and faster than NR_KLU.
         self.algorithm = {"nr": AlgorithmType.NRSing_KLU, "fdxb": AlgorithmType.FDPF_XB_KLU}[method]
         # It puts the set-points at regulated buses itself, and takes its tolerance in MVA.
@@ -121,6 +131,8 @@ class LightSim:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             self.grid = init_from_matpower(self.matrices)
         self.grid.change_algorithm(self.algorithm)
+        if self.is_lazy:
+            self.grid.set_ac_algo_config(with_lazy_jacobian(self.grid.get_ac_algo_config()))
 
     def solve_first(self) -> None:
         self._solve()
