@@ -22,8 +22,7 @@ lint: .venv/installed-test
 	$(PY) -m mypy
 
 bench: .venv-bench/installed-bench
-	$(BENCH_PY) -m benchmarks.repeat_solve $(ARGS)
-	$(BENCH_PY) -m benchmarks.feeders
+	$(BENCH_PY) -m benchmarks $(ARGS)
 
 # Rewrites constraints.txt after a change to the dependencies. ARGS=--upgrade moves every pin.
 lock:

@@ -1,23 +1,13 @@
 """Our feeder methods and OpenDSS, each set up to solve again and again from no load."""
 
-from typing import NamedTuple
-
 import numpy as np
 from opendssdirect import dss
 
 import engine
+from benchmarks.calibration import MAX_ITERATIONS, Answer
 from benchmarks.dss_script import dss_commands
 from engine.arrays import Complexes
 from engine.model.feeder_elements import PHASES
-
-MAX_ITERATIONS = 200
-
-
-class Answer(NamedTuple):
-    volts: Complexes  # a row a bus and a column a phase; zero where there is no such phase
-    iterations: int
-    unknowns: int
-    converged: bool
 
 
 class FeederMethod:
@@ -34,7 +24,7 @@ class FeederMethod:
         result, present = self.solve(), self.feeder.phases_present()
         volts = np.zeros(present.shape, complex)
         volts[present] = result.buses.volts * np.exp(1j * np.radians(result.buses.va_deg))
-        return Answer(volts, result.iterations, result.unknowns, result.converged)
+        return Answer(volts, result.converged, result.iterations, result.unknowns)
 
 
 class OpenDss:
@@ -67,7 +57,7 @@ class OpenDss:
         self.solve()
         solution = self.dss.Solution
         unknowns = 2 * len(self.start)
-        return Answer(self._volts(), solution.Iterations(), unknowns, solution.Converged())
+        return Answer(self._volts(), solution.Converged(), solution.Iterations(), unknowns)
 
     def _nodes(self) -> tuple[np.ndarray, np.ndarray]:
         names = np.array([name.split(".") for name in self.dss.Circuit.YNodeOrder()], int)

@@ -1,12 +1,13 @@
-"""Unbalanced radial feeders of any size."""
+"""Radial feeders of any size."""
 
 import numpy as np
 
-from engine import Feeder
+from engine import Case, Feeder
 
 BASE_KV = 12.47
 LOAD_MW = 6.0
 LATERAL_BUSES = 10  # on average
+POSITIVE_SEQUENCE_OHM_KM = 0.19 + 0.38j
 LOWER_TRIANGLES = {
     "r_ohm_km": (0.28, 0.10, 0.29, 0.09, 0.10, 0.28),
     "x_ohm_km": (0.65, 0.31, 0.63, 0.24, 0.26, 0.66),
@@ -54,4 +55,39 @@ def generated_feeder(size: int, seed: int = 0) -> Feeder:
             | {name: terms[:count] for name, terms in LOWER_TRIANGLES.items()}
             for wires, count in ((1, 1), (2, 3), (3, 6))
         ],
+    )
+
+
+def three_wire_feeder(size: int) -> Feeder:
+    """The same with three phases at every bus and only wye loads, as power-grid-model needs."""
+    feeder = generated_feeder(size)
+    lines = len(feeder.branches)
+    return feeder.with_columns(
+        {
+            "branches": {"phases": ["abc"] * lines, "code": ["wires3"] * lines},
+            "loads": {"phase": [phases[0] for phases in feeder.loads.phase]},
+        }
+    )
+
+
+def balanced_feeder(size: int) -> Case:
+    """The same tree and loads, balanced and at constant power."""
+    feeder, base_mva = generated_feeder(size), 10.0
+    branches, loads = feeder.branches, feeder.loads
+    impedance_pu = POSITIVE_SEQUENCE_OHM_KM * branches.length_km * base_mva / BASE_KV**2
+    return Case(
+        base_mva=base_mva,
+        buses={
+            "bus": feeder.buses.bus,
+            "base_kv": feeder.buses.base_kv,
+            "type": ["slack"] + ["pq"] * (size - 1),
+        },
+        generators={"bus": [1], "vm_pu": feeder.generators.vm_pu},
+        loads={"bus": loads.bus, "p_mw": loads.p_mw, "q_mvar": loads.q_mvar},
+        branches={
+            "from_bus": branches.from_bus,
+            "to_bus": branches.to_bus,
+            "r_pu": impedance_pu.real,
+            "x_pu": impedance_pu.imag,
+        },
     )
