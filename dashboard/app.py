@@ -28,6 +28,8 @@ _INDEX = """<!DOCTYPE html>
 def create_app(settings: Settings) -> Dash:
     # Mantine needs React 19, and Dash has no public way to ask for it.
     dash._dash_renderer._set_react_version("19.2.4")
+    # Dash would inspect every loaded module to find the name that it is given just below.
+    vars(dash.dash)["get_caller_name"] = lambda: __name__
     services = Services(settings)
     app = Dash(
         __name__,

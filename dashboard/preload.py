@@ -1,5 +1,7 @@
 """Imported once by the process that forks the jobs, so that each starts at once."""
 
+import scipy.optimize  # noqa: F401
+
 import dashboard.app  # noqa: F401
 from dashboard.services.solver import warm_up
 

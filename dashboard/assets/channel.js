@@ -9,13 +9,19 @@ window.gridlens = window.gridlens || {};
   let study = null;
   let pending = [];
   let serial = 0;
+  let isOutlineDue = false;
+  let hadRefusals = false;
   const shown = new Map(); // by control: the value that the study last gave it
   const paths = new Map(); // by study: the address that opens it again
   const writer = crypto.getRandomValues(new Uint32Array(3)).join("_");
 
   const isSame = (a, b) => JSON.stringify(a ?? "") === JSON.stringify(b ?? "");
 
+  const changesOnlyLoads = ({ type, table }) =>
+    ["scale_all_loads", "scale_loads"].includes(type) || (type === "set_cells" && table === "loads");
+
   const request = (action) => {
+    isOutlineDue ||= !changesOnlyLoads(action);
     pending.push({ action, serial: ++serial });
     return { study, actions: pending.map((entry) => entry.action), serial, writer };
   };
@@ -33,20 +39,27 @@ window.gridlens = window.gridlens || {};
   gridlens.isWaiting = () => pending.length > 0;
 
   gridlens.receive = (reply) => {
-    if (!reply) return dash_clientside.no_update;
+    const { no_update } = dash_clientside;
+    if (!reply) return [no_update, no_update, no_update];
     const answered = pending.filter((entry) => entry.serial <= reply.serial);
     pending = pending.slice(answered.length);
     if (!pending.length) gridlens.showUploading(false);
     gridlens.recordStep(study, reply.study, answered.map((entry) => entry.action));
+    // Every callback costs time, so those that a load cannot affect do not hear of it.
+    const isOutlineNew = isOutlineDue || study.id !== reply.study.id;
+    const areRefusalsNew = isOutlineNew || hadRefusals || reply.refusals.length > 0;
+    isOutlineDue &&= pending.length > 0;
+    hadRefusals = reply.refusals.length > 0;
     study = reply.study;
     if (reply.path !== null) paths.set(study.id, reply.path);
     const path = paths.get(study.id) ?? "";
-    history.replaceState(null, "", gridlens.rootPath() + path);
+    const address = gridlens.rootPath() + path;
+    if (address !== location.pathname) history.replaceState(null, "", address);
     document.body.classList.toggle("is-shared", path.startsWith("s/"));
     if (reply.path !== null || reply.is_unsaved) {
       document.body.classList.toggle("is-unsaved", reply.is_unsaved);
     }
-    return study;
+    return [study, isOutlineNew ? study : no_update, areRefusalsNew ? reply.refusals : no_update];
   };
 
   gridlens.notify = (message) => {

@@ -7,6 +7,8 @@ window.gridlens = window.gridlens || {};
   const SELECTION = { mode: "multiRow", enableClickSelection: false };
   const MAX_LISTED_REFUSALS = 3;
   let base = { table: null, rows: [] };
+  let rows = [];
+  const shown = {};
   let refusals = [];
   let wanted = null;
   const unanswered = new Map();
@@ -49,6 +51,7 @@ window.gridlens = window.gridlens || {};
 
   const startTable = (api) => {
     api.deselectAll();
+    api.refreshCells({ force: true });
     api.setGridOption("rowSelection", base.table === "loads" ? SELECTION : undefined);
   };
 
@@ -72,19 +75,61 @@ window.gridlens = window.gridlens || {};
     },
   });
 
-  gridlens.showTable = (changes, whole) => {
-    const columns = whole === base ? dash_clientside.no_update : whole.columns;
-    if (whole !== base) withGrid(startTable);
+  const scaled = (row, factors) => {
+    const scale = ([name, factor]) => [name, Number((row[name] * factor).toPrecision(10))];
+    return factors.length ? { ...row, ...Object.fromEntries(factors.map(scale)) } : row;
+  };
+
+  const isSameRow = (a, b) => a === b || Object.keys(b).every((name) => a[name] === b[name]);
+
+  // Handing the grid all its rows again would make it compare and copy every one.
+  const updateRows = (api) => {
+    api.forEachNode((node) => {
+      const row = rows[node.data.row - 1];
+      if (row && !isSameRow(node.data, row)) node.updateData(row);
+    });
+    api.refreshCells();
+  };
+
+  const redraw = (cells) =>
+    withGrid((api) => {
+      const rowNodes = cells.map(({ row }) => api.getRowNode(`${row}`)).filter(Boolean);
+      if (rowNodes.length) api.refreshCells({ rowNodes, force: true });
+    });
+
+  const ifNew = (name, value) => {
+    const isNew = shown[name] !== value;
+    shown[name] = value;
+    return isNew ? value : dash_clientside.no_update;
+  };
+
+  gridlens.showTable = (changes, whole, ...percents) => {
+    const { no_update } = dash_clientside;
+    const [isNewTable, oldCount] = [whole !== base, rows.length];
+    const factors = Object.entries(changes.factors);
     base = whole;
-    const rows = [...base.rows];
+    rows = base.rows.map((row) => scaled(row, factors));
     for (const row of changes.rows) rows[row.row - 1] = row;
-    if (!gridlens.isWaiting()) unanswered.clear();
-    withGrid((api) => api.refreshCells({ force: true }));
+    if (isNewTable) withGrid(startTable);
+    withGrid(updateRows);
+    if (!gridlens.isWaiting()) {
+      redraw([...unanswered.keys()].map((key) => ({ row: parseInt(key) })));
+      unanswered.clear();
+    }
     if (wanted) withGrid(showWantedRow, 150);
-    return [rows, columns, changes.total, !changes.is_edited];
+    const { load_percent } = changes;
+    const isScaleShown = !isNewTable && percents.every((percent) => percent === load_percent);
+    return [
+      isNewTable || rows.length !== oldCount ? rows : no_update,
+      isNewTable ? base.columns : no_update,
+      ...changes.captions.map((caption, place) => ifNew(place, caption)),
+      ifNew("isUnedited", !changes.is_edited),
+      isScaleShown ? no_update : { load_percent },
+    ];
   };
 
   gridlens.showRefusals = (answered) => {
+    redraw([...refusals, ...answered]);
     refusals = answered.filter((refusal) => refusal.row > 0);
     const lines = refusals.slice(0, MAX_LISTED_REFUSALS).map((refusal) => refusal.message);
     const more = refusals.length - lines.length;

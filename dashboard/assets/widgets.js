@@ -1,4 +1,17 @@
-// The browser's half of views/widgets.py: help on terms, and charts saved as pictures.
+// The browser's half of views/widgets.py: static content, help on terms, and saved charts.
+
+window.gridlens = window.gridlens || {};
+
+(() => {
+  const build = (node) => {
+    if (!node?.type) return node;
+    const { children, ...attributes } = node.props;
+    return React.createElement(node.type.toLowerCase(), attributes, ...buildAll(children));
+  };
+  const buildAll = (nodes) => [nodes ?? []].flat().map(build);
+
+  gridlens.Static = ({ content }) => React.createElement(React.Fragment, null, ...buildAll(content));
+})();
 
 (() => {
   const EDGE_PX = 8;

@@ -1,11 +1,14 @@
 """`gridlens` with no command: serve the dashboard."""
 
 import errno
+import gc
 import logging
 import socket
 import threading
 import webbrowser
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from dashboard.commands.command import CommandError, ExitStatus
@@ -40,14 +43,18 @@ def run(arguments: Namespace) -> ExitStatus:
 
 
 def _serve(listener: socket.socket, settings: Settings, url: str, opens_browser: bool) -> None:
-    # Imported here, so that the other commands start without Dash.
-    import waitress
+    with _without_collecting():
+        # Imported here, so that the other commands start without Dash.
+        import waitress
 
-    from dashboard.app import create_app
-    from dashboard.services.solver import warm_up
+        from dashboard.app import create_app
+        from dashboard.services.cases import bundled_cases
+        from dashboard.services.solver import warm_up
 
-    app = create_app(settings)
+        app = create_app(settings)
     warm_up()
+    # The picker's list is ready long before a browser has loaded the page and asks for it.
+    threading.Thread(target=bundled_cases, daemon=True).start()
     server = waitress.create_server(app.server, sockets=[listener], threads=_THREADS)
     # Every page load queues a few requests, and waitress would warn of each.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
@@ -56,6 +63,17 @@ def _serve(listener: socket.socket, settings: Settings, url: str, opens_browser:
         # Some browsers do not return until they are closed.
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
     server.run()
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Imports make a million objects that live for good. Searching them for garbage is waste."""
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dashboard.figures import profiles, style
+from dashboard.figures import extremes, profiles, style
 from dashboard.figures.style import Figure, Part, Theme
 from dashboard.quantities import UNBALANCE, Quantity
 from dashboard.runs import Comparison, Run
@@ -75,8 +75,10 @@ def phase_figure(
     panels = [_phase_values(runs, quantity, phase, reference) for phase in PHASES]
     if not any(np.isfinite(values).any() for _, values in panels):
         return style.empty_figure(theme, profiles.why_no_values(quantity, panels[0][0]))
+    # The panels share an axis, so they must agree on which elements are the worst.
+    is_change, worst = reference is not None, extremes.worst(np.vstack([v for _, v in panels]))
     figures = [
-        profiles.element_figure(comparison, quantity, theme, runs, *panel, reference is not None)
+        profiles.element_figure(comparison, quantity, theme, runs, *panel, is_change, worst)
         for panel in panels
     ]
     layout, traces = figures[0]["layout"], []
@@ -164,6 +166,9 @@ def _along_branches(
     )
     trace = {"type": "scatter", "name": style.escape(run.label)}
     strokes = {"mode": "lines", "x": x, "y": y, "line": look.line(1.4), "hoverinfo": "skip"}
+    if len(buses) > extremes.MOST_IN_PLACE:
+        # The strokes show every bus; only the lowest and the highest get a mark.
+        is_shown = extremes.at_either_end(np.where(is_shown, values, np.nan))
     places = zip(buses["bus"][is_shown], buses["floating"][is_shown], strict=True)
     points = {
         "mode": "markers",

@@ -27,11 +27,6 @@ class Cases:
         self._database = database
         self._stored = lru_cache(_STORED_CASES_IN_MEMORY)(self._load)
 
-    def bundled(self) -> list[AnyCase]:
-        """Smallest first, and then the blank one."""
-        cases = map(_bundled, bundled_paths())
-        return [*sorted(cases, key=lambda case: (len(case.buses), case.name)), BLANK_CASE]
-
     def named(self, name: str) -> AnyCase:
         # Never a path: the name comes from a browser.
         return _bundled(name) if is_built_in(name) else self._stored(name)
@@ -64,6 +59,12 @@ class Cases:
         if zipped is None:
             raise CaseError(f"there is no case called {quoted(digest)}")
         return from_document(parse_json(zlib.decompress(zipped).decode()))
+
+
+def bundled_cases() -> list[AnyCase]:
+    """Smallest first, and then the blank one."""
+    cases = map(_bundled, bundled_paths())
+    return [*sorted(cases, key=lambda case: (len(case.buses), case.name)), BLANK_CASE]
 
 
 def is_built_in(name: str) -> bool:

@@ -22,6 +22,8 @@ _PAGE_LOADED = "page-loaded"
 def stores(study: Study) -> list[Component]:
     return [
         dcc.Store(ids.STUDY, data=study.to_data()),
+        dcc.Store(ids.OUTLINE, data=study.to_data()),
+        dcc.Store(ids.REFUSED),
         dcc.Store(ids.REQUEST),
         dcc.Store(ids.REPLY),
         dcc.Store(_PAGE_LOADED),
@@ -45,7 +47,7 @@ def bind(
     control: Input,
     action: dict[str, Any],
     path: str,
-    source: str = ids.STUDY,
+    source: str = ids.OUTLINE,
 ) -> None:
     """Keep a control showing the value at `path` in a store, and send `action` when it changes."""
     binding = json.dumps({"action": action, "path": path.split("."), "id": control.component_id})
@@ -84,5 +86,7 @@ def register(app: Dash, services: Services) -> None:
         }
 
     app.clientside_callback(
-        "reply => gridlens.receive(reply)", Output(ids.STUDY, "data"), Input(ids.REPLY, "data")
+        "reply => gridlens.receive(reply)",
+        *(Output(store, "data") for store in (ids.STUDY, ids.OUTLINE, ids.REFUSED)),
+        Input(ids.REPLY, "data"),
     )

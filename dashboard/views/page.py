@@ -61,7 +61,7 @@ def layout(study: Study, services: Services) -> Component:
     view = html.Main(compare.layout(), id=_VIEW, className="view")
     page = dmc.Tabs(
         [
-            shell.layout(study, services.cases.bundled()),
+            shell.layout(study, [services.cases.base(study)]),
             html.Div(_SHARED, className="banner banner-shared"),
             html.Div(_UNSAVED, className="banner banner-unsaved", role="alert"),
             html.Nav([scenarios.layout(), tabs], className="bar"),

@@ -37,6 +37,14 @@ def card(title: Any, *body: Any, controls: Any = None, className: str = "") -> C
     return html.Section([head, *body], className=f"card {className}")
 
 
+def static(content: Any) -> dict[str, Any]:
+    """Plain `html` elements that no callback refers to, as one component (assets/widgets.js).
+
+    Dash's renderer visits every component on the page for each one that it redraws.
+    """
+    return {"namespace": "gridlens", "type": "Static", "props": {"content": content}}
+
+
 def balanced_only(name: str) -> Component:
     """What stands in for a view while a three-phase feeder is open."""
     words = [

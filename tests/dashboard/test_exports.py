@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from dashboard.exports.csv_file import to_csv
 from dashboard.exports.tables import TABLES, Column, result_table
-from dashboard.views.compare.grid import row_data
+from dashboard.views.compare.grid import column_values
 from tests.dashboard.comparisons import compare, new_line, scaled, scenario
 
 
@@ -28,7 +28,7 @@ def test_a_failed_run_is_never_exported(name):
     content = to_csv(result_table(compare(options={"max_iterations": 5}), name)).decode()
     assert "Newton-Raphson" in content
     assert "decoupled" not in content
-    assert row_data(result_table(compare(scenarios=[scenario(scaled(50))]), name)) == []
+    assert column_values(result_table(compare(scenarios=[scenario(scaled(50))]), name)) == []
 
 
 def test_an_added_branch_is_blank_in_the_other_runs():

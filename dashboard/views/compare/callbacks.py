@@ -22,7 +22,7 @@ from dashboard.views.compare.page import PANELS
 from dashboard.views.compare.summary import refusal, summary
 from dashboard.views.ids import STUDY, THEME
 from dashboard.views.jobs import register_job
-from dashboard.views.widgets import balanced_only, show_chosen
+from dashboard.views.widgets import balanced_only, show_chosen, static
 from engine import CaseError, Feeder
 from engine.progress import Progress
 
@@ -75,11 +75,13 @@ def show_overview(
     try:
         comparison = services.solver.compare(Study.parse(data), progress)
     except CaseError as error:
-        return [refusal(str(error)), *[empty_figure(theme, "Nothing was solved.")] * 3, None]
+        empty = empty_figure(theme, "Nothing was solved.")
+        return [static(refusal(str(error))), empty, empty, empty, None]
+    lead = static(summary(comparison, theme))
     if view != "overview":
-        return [summary(comparison, theme), *[no_update] * 4]
+        return [lead, *[no_update] * 4]
     voltage, flow = map(_quantity, quantities)
-    shared = [summary(comparison, theme), convergence_figure(comparison, theme)]
+    shared = [lead, convergence_figure(comparison, theme)]
     if comparison.is_three_phase:
         phased = distance_figure(comparison, voltage, theme), phase_figure(comparison, flow, theme)
         return [*shared, *phased, feeder_cards(comparison, theme)]
@@ -128,7 +130,7 @@ def _run_key(run: Run) -> str:
 def _tables(app: Dash, services: Services) -> None:
     @app.callback(
         Output(ids.TABLE, "columnDefs"),
-        Output(ids.TABLE, "rowData"),
+        Output(ids.TABLE_VALUES, "data"),
         Output(ids.TABLE_NOTE, "children"),
         Output(ids.DOWNLOAD_BUTTON, "disabled"),
         Output(ids.TABLE_NAME, "data"),
@@ -142,12 +144,18 @@ def _tables(app: Dash, services: Services) -> None:
         choices = [{"value": key, "label": title} for key, title in titles.items()]
         name = chosen if chosen in titles else next(iter(titles))
         columns = result_table(comparison, name)
-        rows = grid.row_data(columns)
+        values = grid.column_values(columns)
         why_empty = (
             f"There are no {titles[name].lower()}." if comparison.solved else "No run converged."
         )
-        table = [grid.column_definitions(columns, name), rows, None if rows else why_empty]
-        return [*table, not rows, choices, no_update if name == chosen else name]
+        table = [grid.column_definitions(columns, name), values, None if any(values) else why_empty]
+        return [*table, not any(values), choices, no_update if name == chosen else name]
+
+    app.clientside_callback(
+        "columns => gridlens.rowsOf(columns)",
+        Output(ids.TABLE, "rowData"),
+        Input(ids.TABLE_VALUES, "data"),
+    )
 
     @app.callback(
         Output(ids.DOWNLOAD, "data"),

@@ -3,7 +3,10 @@
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from dashboard.exports.tables import Column
+from dashboard.figures.style import numbers
 
 
 def column_definitions(columns: list[Column], table: str) -> list[dict[str, Any]]:
@@ -18,10 +21,14 @@ def column_definitions(columns: list[Column], table: str) -> list[dict[str, Any]
     return definitions
 
 
-def row_data(columns: list[Column]) -> list[dict[str, Any]]:
-    fields = [f"c{index}" for index in range(len(columns))]
-    rows = zip(*(column.values for column in columns), strict=True)
-    return [dict(zip(fields, row, strict=True)) for row in rows]
+def column_values(columns: list[Column]) -> list[list[Any]]:
+    """To the digits on show, and by column, since rows would repeat every key."""
+    return [
+        column.values
+        if column.decimals is None
+        else numbers(np.array(column.values, float).round(column.decimals))
+        for column in columns
+    ]
 
 
 def _definition(column: Column, index: int, table: str, has_runs: bool) -> dict[str, Any]:

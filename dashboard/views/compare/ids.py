@@ -25,6 +25,7 @@ FLOW_CHANGE_QUANTITY = "flow-difference-quantity"
 
 TABLE_NAME = "result-table-name"
 TABLE = "result-table"
+TABLE_VALUES = "result-values"  # dcc.Store: the table, by column
 TABLE_NOTE = "result-table-note"
 DOWNLOAD_BUTTON = "download-csv"
 DOWNLOAD = "result-download"

@@ -89,7 +89,7 @@ def _tables() -> list[Component]:
     controls = html.Div(
         [html.Div(control, className="sideways"), button], className="row table-controls"
     )
-    body = html.Div([grid, note], className="result-table")
+    body = html.Div([grid, note, dcc.Store(ids.TABLE_VALUES)], className="result-table")
     return [card("Results", body, dcc.Download(ids.DOWNLOAD), controls=controls)]
 
 

@@ -7,6 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.exports.overview import Extreme, key_figures
+from dashboard.figures.extremes import MOST_IN_PLACE
 from dashboard.figures.style import Theme, run_style
 from dashboard.runs import Comparison, Run
 from dashboard.verdict import Finding, verdict, worst_unbalance_percent
@@ -66,7 +67,8 @@ def _table(comparison: Comparison, theme: Theme) -> list[Component]:
     headings = _SOLVING | _figures(comparison)
     head = html.Thead(html.Tr([html.Th(term(*heading)) for heading in headings.items()]))
     body = html.Tbody([_row(comparison, run, theme) for run in runs])
-    look = "three-phase" if comparison.is_three_phase else ""
+    is_large = len(comparison.base.buses) > MOST_IN_PLACE
+    look = "three-phase" if comparison.is_three_phase else "large" if is_large else ""
     return [html.Div(html.Table([head, body], className=look), className="sideways"), *notes]
 
 

@@ -11,8 +11,9 @@ from dashboard.units import Units
 from dashboard.views.channel import bind
 from dashboard.views.editor import adding, ids
 from dashboard.views.editor.edit_list import edit_count, edit_items
-from dashboard.views.editor.rows import changed_rows, column_definitions, rows_at
-from dashboard.views.ids import REPLY, STUDY
+from dashboard.views.editor.rows import changed_rows, column_definitions, column_factors, rows_at
+from dashboard.views.ids import REFUSED, STUDY
+from dashboard.views.widgets import static
 from engine.model.feeder import AnyCase, Feeder
 
 # Loads come first, since they are what people edit most.
@@ -24,22 +25,27 @@ def register(app: Dash, services: Services) -> None:
         Output(ids.CHANGES, "data"),
         Output(ids.BASE, "data"),
         Output(ids.SHOWN, "data"),
+        Output(ids.EDITS, "children"),
         Input(STUDY, "data"),
         Input(ids.TABLE, "value"),
         State(ids.SHOWN, "data"),
     )
-    def fill(data: dict[str, Any], key: str, shown: list[str] | None) -> tuple[Any, Any, Any]:
+    def fill(data: dict[str, Any], key: str, shown: list[str] | None) -> list[Any]:
         study = Study.parse(data)
-        base, edited = services.cases.base(study), services.cases.edited(study, study.scenario)
+        scenario = study.scenario
+        base, edited = services.cases.base(study), services.cases.edited(study, scenario)
         table, units = base.tables.get(key, base.loads), Units.of(base)
+        factors = column_factors(table, scenario.load_factor)
         changes = {
-            "rows": changed_rows(table, edited.tables[table.key], units),
-            "load_percent": round(100 * study.scenario.load_factor, 2),
-            "total": _total_load(edited, units),
-            "is_edited": bool(study.scenario.edits),
+            "factors": factors,
+            "rows": changed_rows(table, edited.tables[table.key], factors, units),
+            "load_percent": round(100 * scenario.load_factor, 2),
+            "captions": [scenario.name, edit_count(scenario), _total_load(edited, units)],
+            "is_edited": bool(scenario.edits),
         }
+        edits = static(edit_items(base, scenario))
         if shown == [study.case, table.key]:
-            return changes, no_update, no_update
+            return [changes, no_update, no_update, edits]
         if not shown or shown[0] != study.case:
             set_props(
                 ids.TABLE,
@@ -54,39 +60,26 @@ def register(app: Dash, services: Services) -> None:
             "columns": column_definitions(table, units),
             "rows": rows_at(table, np.arange(len(table)), units),
         }
-        return changes, whole, [study.case, table.key]
-
-    @app.callback(
-        Output(ids.SCENARIO, "children"),
-        Output(ids.EDIT_COUNT, "children"),
-        Output(ids.EDITS, "children"),
-        Input(STUDY, "data"),
-    )
-    def list_edits(data: dict[str, Any]) -> tuple[str, str, list[Any]]:
-        study = Study.parse(data)
-        items = edit_items(services.cases.base(study), study.scenario)
-        return study.scenario.name, edit_count(study.scenario), items
+        return [changes, whole, [study.case, table.key], edits]
 
     app.clientside_callback(
-        "(changes, base) => gridlens.showTable(changes, base)",
+        "(...values) => gridlens.showTable(...values)",
         Output(ids.GRID, "rowData"),
         Output(ids.GRID, "columnDefs"),
-        Output(ids.TOTAL, "children"),
+        *(Output(caption, "children") for caption in (ids.SCENARIO, ids.EDIT_COUNT, ids.TOTAL)),
         Output(ids.RESET, "disabled"),
+        Output(ids.SCALE, "data"),
         Input(ids.CHANGES, "data"),
         Input(ids.BASE, "data"),
+        State(ids.SLIDER, "value"),
+        State(ids.PERCENT, "value"),
         prevent_initial_call=True,
     )
     app.clientside_callback(
-        "reply => gridlens.showRefusals(reply.refusals)",
+        "refusals => [gridlens.showRefusals(refusals), gridlens.showFormFaults(refusals)]",
         Output(ids.REFUSALS, "children"),
-        Input(REPLY, "data"),
-        prevent_initial_call=True,
-    )
-    app.clientside_callback(
-        "reply => gridlens.showFormFaults(reply.refusals)",
         Output(ids.FORM_FAULTS, "children", allow_duplicate=True),
-        Input(REPLY, "data"),
+        Input(REFUSED, "data"),
         prevent_initial_call=True,
     )
     app.clientside_callback(
@@ -97,7 +90,7 @@ def register(app: Dash, services: Services) -> None:
     )
     adding.register(app, services)
     for control in (ids.SLIDER, ids.PERCENT):
-        bind(app, Input(control, "value"), {"type": "scale_all_loads"}, "load_percent", ids.CHANGES)
+        bind(app, Input(control, "value"), {"type": "scale_all_loads"}, "load_percent", ids.SCALE)
 
 
 def _table_choices(case: AnyCase) -> list[dict[str, str]]:

@@ -3,6 +3,7 @@ GRID = "editor-grid"
 BASE = "editor-base"  # dcc.Store: the unedited table, sent once
 SHOWN = "editor-shown"  # dcc.Store: which table that is
 CHANGES = "editor-changes"  # dcc.Store: the rows that differ from it
+SCALE = "editor-scale"  # dcc.Store: what the slider and its field should show
 REFUSALS = "editor-refusals"
 SLIDER = "load-slider"
 PERCENT = "load-percent"

@@ -32,7 +32,7 @@ def layout() -> Component:
             html.Ul(id=ids.EDITS, className="edits", tabIndex=-1, **attributes(aria_label="Edits")),
             adding.layout(),
             html.Details(id=ids.ABOUT, className="about-case"),
-            *(dcc.Store(store) for store in (ids.BASE, ids.SHOWN, ids.CHANGES)),
+            *(dcc.Store(store) for store in (ids.BASE, ids.SHOWN, ids.CHANGES, ids.SCALE)),
         ],
         className="card editor",
         **attributes(aria_label="Edit the scenario"),

@@ -41,19 +41,25 @@ def rows_at(table: Table, positions: Integers, units: Units) -> list[Row]:
     ]
 
 
-def changed_rows(base: Table, edited: Table, units: Units) -> list[Row]:
-    """The rows that differ from the base, and those added after it."""
-    differs = np.ones(len(edited), bool)
-    # A bus with a word for its label turns a whole column of numbers into text.
-    names = [name for name, column in base.columns().items() if column.kind != "bus"]
-    differs[: len(base)] = np.any(
-        [edited[name][: len(base)] != base[name] for name in names]
-        + [
-            edited[name][: len(base)].astype(str) != base[name].astype(str)
-            for name in base.columns().keys() - names
-        ],
-        axis=0,
-    )
+def column_factors(table: Table, load_factor: float) -> dict[str, float]:
+    """The browser scales these columns itself, or scaling all loads would send every row."""
+    is_scaled = table.key == "loads" and load_factor != 1
+    return dict.fromkeys(("p_mw", "q_mvar"), load_factor) if is_scaled else {}
+
+
+def changed_rows(base: Table, edited: Table, factors: dict[str, float], units: Units) -> list[Row]:
+    """The rows that differ from the scaled base, and those added after it."""
+    differs = np.arange(len(edited)) >= len(base)
+    for name, column in base.columns().items():
+        old, new = base[name], edited[name][: len(base)]
+        if name in factors:
+            is_same = np.isclose(new, old * factors[name], rtol=1e-12, atol=0)
+        elif column.kind == "bus" and old.dtype != new.dtype:
+            # A bus with a word for its label turns a whole column of numbers into text.
+            is_same = new.astype(str) == old.astype(str)
+        else:
+            is_same = new == old
+        differs[: len(base)] |= ~is_same
     return rows_at(edited, np.flatnonzero(differs), units)
 
 

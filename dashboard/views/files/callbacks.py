@@ -12,7 +12,7 @@ from dashboard.study.model import Study
 from dashboard.views.files import ids
 from dashboard.views.files.panels import show_dialogue
 from dashboard.views.files.summary import summary
-from dashboard.views.ids import STUDY
+from dashboard.views.ids import OUTLINE, STUDY
 from engine import CaseError
 from engine.formats.writing import export_case, template
 
@@ -21,7 +21,7 @@ def register(app: Dash, services: Services) -> None:
     app.clientside_callback(
         "(study, old) => gridlens.importedPart(study, old)",
         Output(ids.SUMMARISED, "data"),
-        Input(STUDY, "data"),
+        Input(OUTLINE, "data"),
         State(ids.SUMMARISED, "data"),
     )
 

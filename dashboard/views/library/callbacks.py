@@ -8,12 +8,12 @@ from dash.exceptions import PreventUpdate
 
 from dashboard import visitor
 from dashboard.exports.report import report_html
-from dashboard.exports.workbook import results_workbook
+from dashboard.runs import Comparison
 from dashboard.services import Services
 from dashboard.study.file import file_stem, write_study
 from dashboard.study.model import Study
 from dashboard.views.channel import bind
-from dashboard.views.ids import STUDY
+from dashboard.views.ids import OUTLINE, STUDY
 from dashboard.views.library import ids
 from dashboard.views.library.panels import saved_studies
 
@@ -26,11 +26,17 @@ def register(app: Dash, services: Services) -> None:
     compare = services.solver.compare
     exports: dict[str, tuple[str, Callable[[Study], bytes]]] = {
         "report": ("html", lambda study: report_html(compare(study)).encode()),
-        "workbook": ("xlsx", lambda study: results_workbook(compare(study))),
+        "workbook": ("xlsx", lambda study: _workbook(compare(study))),
         "study": ("json", lambda study: write_study(study, services.cases.base(study)).encode()),
     }
     for kind, (extension, write) in exports.items():
         _export(app, ids.EXPORTS[kind], extension, write)
+
+
+def _workbook(comparison: Comparison) -> bytes:
+    from dashboard.exports.workbook import results_workbook  # openpyxl would slow every start
+
+    return results_workbook(comparison)
 
 
 def _studies(app: Dash, services: Services) -> None:
@@ -38,7 +44,7 @@ def _studies(app: Dash, services: Services) -> None:
     app.clientside_callback(
         "study => gridlens.showTitle(study)",
         Output(ids.STUDIES_LABEL, "children"),
-        Input(STUDY, "data"),
+        Input(OUTLINE, "data"),
     )
     app.clientside_callback(
         "() => true",
@@ -51,7 +57,7 @@ def _studies(app: Dash, services: Services) -> None:
         "(isOpen, study) => isOpen ? study.id : dash_clientside.no_update",
         Output(ids.LISTED_FOR, "data"),
         Input(ids.STUDIES, "opened"),
-        Input(STUDY, "data"),
+        Input(OUTLINE, "data"),
         prevent_initial_call=True,
     )
 

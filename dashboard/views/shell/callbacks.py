@@ -5,9 +5,10 @@ from typing import Any
 from dash import Dash, Input, Output, State
 
 from dashboard.services import Services
+from dashboard.services.cases import bundled_cases
 from dashboard.study.model import Study
 from dashboard.views.channel import bind
-from dashboard.views.ids import STUDY, THEME
+from dashboard.views.ids import OUTLINE, STUDY, THEME
 from dashboard.views.shell import ids
 from dashboard.views.shell.header import case_choices, method_choices
 
@@ -34,18 +35,18 @@ def register(app: Dash, services: Services) -> None:
     app.clientside_callback(
         "(study, old) => study.case === old ? dash_clientside.no_update : study.case",
         Output(ids.OPEN_CASE, "data"),
-        Input(STUDY, "data"),
+        Input(OUTLINE, "data"),
         State(ids.OPEN_CASE, "data"),
     )
 
     @app.callback(Output(ids.CASE, "data"), Input(ids.OPEN_CASE, "data"))
     def list_cases(name: str) -> Any:
-        return case_choices(services.cases.bundled(), name, services.cases.named(name))
+        return case_choices(bundled_cases(), name, services.cases.named(name))
 
     app.clientside_callback(
         "(study, old) => gridlens.shapeOf(study, old)",
         Output(ids.SHAPE, "data"),
-        Input(STUDY, "data"),
+        Input(OUTLINE, "data"),
         State(ids.SHAPE, "data"),
     )
 

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.io import loadmat
 
 from engine.formats.limits import MAX_NESTING, MAX_UNPACKED_BYTES
 from engine.formats.matpower.matrices import Fields, build_case
@@ -26,6 +25,8 @@ _ADVICE = "in MATLAB, save it with save('case.mat', 'mpc', '-v7')"
 
 
 def read_mat(content: bytes, name: str) -> Case:
+    from scipy.io import loadmat  # Slow to import, and most runs read no such file.
+
     if content.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise CaseError(f"a .mat file of version 7.3 cannot be read; {_ADVICE}")
     try:

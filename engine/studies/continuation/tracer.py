@@ -5,7 +5,6 @@ from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from engine.arrays import Floats
 from engine.network.prepared import DEAD, PV
@@ -161,4 +160,6 @@ class Tracer:
 def _root(function: Callable[[float], float], end: float) -> float:
     if function(0.0) * function(end) > 0:
         return 0.0  # the event is at the start, to within rounding
+    from scipy.optimize import brentq  # Slow to import, and most runs trace no curve.
+
     return float(brentq(function, 0.0, end, xtol=1e-9, disp=False))
