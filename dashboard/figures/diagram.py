@@ -23,6 +23,15 @@ _SCALE_HEIGHT_PX, _NOTE_HEIGHT_PX = 44, 20
 _ROOMY_GAP_PX, _OVERVIEW_EDGE_PX = 45, 24
 _LEGEND_ROW_PX, _LEGEND_ENTRY_PX, _USUAL_LEGEND_ENTRIES = 19, 175, 10
 _MORE_IN_A_NEIGHBOURHOOD = 4
+_TOP_LEFT = {
+    "xref": "paper",
+    "x": 0,
+    "xanchor": "left",
+    "yref": "paper",
+    "y": 1,
+    "yanchor": "top",
+    "showarrow": False,
+}
 
 
 @dataclass(frozen=True)
@@ -160,8 +169,12 @@ def _detailed(
 def _framed(
     comparison: Comparison, scene: Scene, traces: list[Part], theme: Theme, frame: Frame
 ) -> Figure:
+    annotations = [_note(scene, theme)] if scene.note else []
     if np.isfinite(scene.bus_values).any():
         traces.append(_colour_bar(scene, frame))
+        # Plotly's own title for the bar slips onto it at some heights.
+        place = {"xshift": 8, "yshift": _SCALE_HEIGHT_PX, **_TOP_LEFT}
+        annotations.append({"text": scene.scale_title, **place})
     low, high = frame.centre - frame.half, frame.centre + frame.half
     layout = base_layout(
         theme,
@@ -172,7 +185,7 @@ def _framed(
         showlegend=True,
         dragmode="pan",
         hovermode="closest",
-        annotations=[_note(scene, theme)] if scene.note else [],
+        annotations=annotations,
     )
     still = {"itemclick": False, "itemdoubleclick": False, "itemsizing": "trace"}
     layout["legend"] |= {"y": 0, "yanchor": "top", "maxheight": frame.legend_px, **still}
@@ -184,13 +197,11 @@ def _colour_bar(scene: Scene, frame: Frame) -> Part:
     shares = np.linspace(0, 1, 21)
     colours = css_colours(scale_rgb(low + shares * (high - low), scene.scale))
     bar = {
-        "title": {"text": scene.scale_title, "side": "top", "font": {"size": 11}},
         "orientation": "h",
         "x": 0,
         "xanchor": "left",
         "y": 1,
-        "yanchor": "top",
-        "yref": "container",
+        "yanchor": "bottom",
         "ypad": 0,
         "len": min(260, frame.width_px - 110),
         "lenmode": "pixels",
@@ -211,14 +222,8 @@ def _note(scene: Scene, theme: Theme) -> Part:
     has_bar = bool(np.isfinite(scene.bus_values).any())
     return {
         "text": scene.note,
-        "showarrow": False,
         "font": {"size": 12, "color": theme.text if scene.run.outcome.converged else theme.bad},
         "bgcolor": theme.surface if has_bar else CLEAR,
-        "xref": "paper",
-        "x": 0,
-        "xanchor": "left",
-        "yref": "paper",
-        "y": 1,
-        "yanchor": "top",
+        **_TOP_LEFT,
         "yshift": 0 if has_bar else _NOTE_HEIGHT_PX,
     }

@@ -25,7 +25,7 @@ _LEAST_PATCH_PX = 11
 _WIDTHS_PX = np.array([0.5, 0.8, 1.3, 2, 3])
 # What puts a branch ahead of those that merely carry much, whose weight is at most 1.
 _URGENCY = {OVERLOADED: 4, HEAVY: 3, OPEN: 2}
-_CALLOUT_PX, _LEADER_PX = 140 + 24j, 70
+_CALLOUT_PX, _LEADERS_PX = 140 + 24j, np.array([70, -70, 100, -100, 40, -40])
 _MOST_NAMED_OVERLOADS = 3
 
 
@@ -139,6 +139,7 @@ class Overview:
         labels = [scene.bus_labels[row] for row in rows]
         texts = hover_texts(["Bus"] * len(rows), labels, map(scene.bus_note, rows))
         discs = {"size": sizes_px.round().tolist(), "color": fills.tolist(), "line": edge}
+        discs["opacity"] = (0.45 + self.severity[rows]).clip(max=1).round(1).tolist()
         ring = {"size": 14, "color": CLEAR, "line": {"color": theme.bad, "width": 1.5}}
         points, dead = self.points[rows], {"size": 8, "color": theme.muted}
         return [
@@ -188,13 +189,13 @@ class Overview:
         is_over = (scene.branch_kinds == OVERLOADED) & self._within(self.middles, 1)
         loading = scene.run.outcome.branches["loading_percent"]
         for row in loading.iloc[np.flatnonzero(is_over)].nlargest(_MOST_NAMED_OVERLOADS).index:
-            wanted.append((self.middles[row], f"{scene.branch_labels[row]}: {loading[row]:.0f} %"))
+            wanted.append((self.middles[row], f"{scene.branch_labels[row]}: {loading[row]:.1f} %"))
         placed: list[complex] = []
         callouts = []
         for point, text in wanted:
             here = complex(point - self.centre) * self.zoom
-            # Above or below, on the side away from the middle if there is room; and toward it.
-            for rise in (_LEADER_PX, -_LEADER_PX) if here.imag > 0 else (-_LEADER_PX, _LEADER_PX):
+            # Outward up or down, where there are fewer marks, and inward sideways, to stay in view.
+            for rise in np.copysign(1, here.imag) * _LEADERS_PX:
                 way = complex(-np.sign(here.real) * _CALLOUT_PX.real / 3, rise)
                 is_inside = abs((here + way).imag) < self.half.imag * self.zoom - 12
                 if is_inside and all(_is_clear(here + way - other) for other in placed):

@@ -39,7 +39,7 @@ def output_figure(dispatches: Sequence[Dispatch], units: Units, theme: Theme) ->
     rows = np.arange(count)
     if count > _MOST_GENERATORS:
         rows = _moved_most(dispatches, count)
-        x_title += f" (the {len(rows)} of {count:,} that move most)"
+        x_title = f"The {len(rows)} of {count:,} that move most, by bus"
     has_bars = 2 * len(dispatches) * len(rows) <= _MOST_BARS
     traces = []
     for dispatch in dispatches:

@@ -72,7 +72,7 @@ def _line(colour: str, dash: str = "solid", width_px: float = 2) -> Part:
 def _marks(colour: str, symbol: str, size_px: float) -> Part:
     edge = {"width": 1.3 if "open" in symbol else 0}
     marker = {"color": colour, "symbol": symbol, "size": size_px, "line": edge}
-    return {"mode": "markers", "marker": marker}
+    return {"mode": "markers", "marker": marker, "cliponaxis": False}
 
 
 def _figure(traces: list[Part], key: dict[str, Part], layout: Part) -> Figure:
@@ -215,6 +215,9 @@ def newton_figures(stability: Stability, theme: Theme) -> list[Figure]:
     key, shapes = _trial_looks(theme.muted), {"shapes": noses}
     count_layout = axis.layout(theme, "Iterations", rangemode="tozero")
     log = {"type": "log", "dtick": 1, "exponentformat": "power", "minexponent": 1}
+    numbers = [y for trace in conditions for y in trace["y"] if y]
+    if numbers and max(numbers) < 100 * min(numbers):  # or a single tick might be left
+        log |= {"dtick": "D2", "minorloglabels": "complete"}
     condition_layout = axis.layout(theme, "Condition number (1-norm)", **log)
     solved_key = {part: key[part] for part in ("Converged", "Nose")}
     return [

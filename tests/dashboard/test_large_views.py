@@ -50,7 +50,7 @@ def test_the_overview_is_small_and_keeps_the_trouble(large):
     overloads = int((run.outcome.branches["loading_percent"] > 100).sum())
     assert len(traces(figure)["Overloaded"]["x"]) == overloads > 0
     lowest = buses.loc[buses["vm_pu"].idxmin()]
-    assert figure["layout"]["annotations"][0]["text"] == f"Bus {lowest.bus}: {lowest.vm_pu:.3f} pu"
+    assert figure["layout"]["annotations"][1]["text"] == f"Bus {lowest.bus}: {lowest.vm_pu:.3f} pu"
     assert f"buses:{lowest.bus}" in str(trouble_spots(run))
 
 
@@ -144,3 +144,13 @@ def test_every_figure_of_the_report_is_small_and_needs_no_webgl(large):
     for chart in charts:
         assert len(to_json_plotly(chart.figure)) < MOST_BYTES
         assert not any(trace["type"].endswith("gl") for trace in chart.figure["data"])
+
+
+@pytest.mark.parametrize(("method", "factor"), [("nr", 50), ("dc", 1)])
+def test_a_large_run_without_voltages_is_still_drawn(method, factor):
+    comparison = compare(case="pegase1354", methods=[method], scenarios=[scenario(scaled(factor))])
+    for focus in (None, "buses:3"):
+        drawn = traces(around(comparison, focus, 2))
+        assert drawn["buses"]["x"]
+        assert "scale" not in drawn
+    assert "voltages" not in str(trouble_spots(comparison.runs[0]))

@@ -14,7 +14,7 @@ from dashboard.quantities import QUANTITIES
 from dashboard.runs import Comparison, Run
 
 MOST_BUSES_DRAWN = 4000  # in all diagrams together
-_MOST_OVERVIEWS, _OVERVIEW_HEIGHT_PX = 3, 560
+_MOST_OVERVIEWS, _OVERVIEW_HEIGHT_PX = 3, 640
 PAPER_WIDTH_PX, PHONE_WIDTH_PX = 760, 358
 _LETTER_PX, _MORE_LEGEND_PX = 7, 44
 

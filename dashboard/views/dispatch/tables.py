@@ -12,11 +12,10 @@ from dashboard.dispatch import Dispatch
 from dashboard.figures.dispatch import generator_labels, scenario_colour
 from dashboard.figures.style import Theme
 from dashboard.units import Units
-from dashboard.views.widgets import term
+from dashboard.views.widgets import static, term
 from engine.studies.opf.costs import generator_costs
 from engine.studies.opf.solving import LIMIT_NAMES
 
-# Each row is several Dash components, and a page with thousands of those is slow.
 _MOST_ROWS = 60
 _VOLTAGE_STEP_PU = 0.01
 
@@ -78,10 +77,10 @@ def generator_table(dispatches: Sequence[Dispatch], units: Units, theme: Theme) 
     return _table(headings, [cells for _, cells in rows], total, "that move most")
 
 
-def _table(headings: list[Any], rows: list[list[Any]], total: int, which: str) -> list[Component]:
+def _table(headings: list[Any], rows: list[list[Any]], total: int, which: str) -> list[Any]:
     head = html.Thead(html.Tr([html.Th(heading) for heading in headings]))
     body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
-    parts: list[Component] = [html.Table([head, body], className="dispatch-table")]
+    parts: list[Any] = [static(html.Table([head, body], className="dispatch-table"))]
     if total > len(rows):
         parts.insert(0, html.P(f"The {len(rows)} {which}, of {total:,}.", className="muted"))
     return parts

@@ -44,7 +44,7 @@ class Panel(Model):
     y: float
     focus: str | None = None
 
-    def frame(self, depth: str) -> Frame:
+    def frame(self, depth: str = USUAL_DEPTH) -> Frame:
         near = self.focus, int(depth if depth in DEPTHS else USUAL_DEPTH)
         return Frame(self.width, self.height, self.zoom, complex(self.x, self.y), *near)
 

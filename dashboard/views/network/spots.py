@@ -19,7 +19,7 @@ def trouble_spots(run: Run) -> list[Component]:
     groups = [
         _group(run, "Lowest voltages", "buses", vm_pu.nsmallest(_EACH), "Bus {} · {:.3f} pu"),
         _group(run, "Highest voltages", "buses", vm_pu.nlargest(_EACH), "Bus {} · {:.3f} pu"),
-        _group(run, "Most loaded", "branches", loading.dropna().nlargest(_EACH), "{} · {:.0f} %"),
+        _group(run, "Most loaded", "branches", loading.dropna().nlargest(_EACH), "{} · {:.1f} %"),
     ]
     return [group for group in groups if group is not None]
 
