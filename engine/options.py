@@ -1,5 +1,6 @@
 """The options of a solve, checked once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -22,22 +23,10 @@ class Options:
     acceleration: float = 1.0
 
     def __post_init__(self) -> None:
-        cap = self.max_iterations
-        rules = {
-            "method": (self.method in list(METHODS), f"one of {', '.join(METHODS)}"),
-            "start": (self.start in list(STARTS), f"one of {', '.join(STARTS)}"),
-            "tolerance": (_is_between(self.tolerance, 0, np.inf), "a number above zero"),
-            "max_iterations": (
-                cap is None or (isinstance(cap, Integral) and 0 <= cap <= MAX_ITERATIONS),
-                f"a whole number from 0 to {MAX_ITERATIONS:,}",
-            ),
-            "q_limits": (self.q_limits in (True, False), "True or False"),
-            "acceleration": (_is_between(self.acceleration, 0, 2), "above 0 and below 2"),
-        }
         problems = [
             Problem(f"{name} must be {expected}, not {getattr(self, name)!r}")
-            for name, (holds, expected) in rules.items()
-            if not holds
+            for name, (holds, expected) in _RULES.items()
+            if not holds(getattr(self, name))
         ]
         if problems:
             raise CaseError(problems)
@@ -45,3 +34,19 @@ class Options:
 
 def _is_between(value: object, low: float, high: float) -> bool:
     return isinstance(value, float | Real) and low < float(value) < high
+
+
+def _is_cap(value: object) -> bool:
+    return value is None or (
+        isinstance(value, int | Integral) and 0 <= int(value) <= MAX_ITERATIONS
+    )
+
+
+_RULES: dict[str, tuple[Callable[[object], bool], str]] = {
+    "method": (tuple(METHODS).__contains__, f"one of {', '.join(METHODS)}"),
+    "start": (tuple(STARTS).__contains__, f"one of {', '.join(STARTS)}"),
+    "tolerance": (lambda value: _is_between(value, 0, np.inf), "a number above zero"),
+    "max_iterations": (_is_cap, f"a whole number from 0 to {MAX_ITERATIONS:,}"),
+    "q_limits": ((True, False).__contains__, "True or False"),
+    "acceleration": (lambda value: _is_between(value, 0, 2), "above 0 and below 2"),
+}

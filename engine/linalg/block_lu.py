@@ -1,84 +1,94 @@
 """LU factorisation of a matrix of 2×2 blocks on a fixed pattern, with no pivot search.
 
 A vector holds one complex number a node: its two real entries, as real and imaginary part.
+The factors are one array of blocks: the inverse of L's diagonal, the rest of L, then U, whose
+diagonal is the identity.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from engine.arrays import Complexes, Floats
-from engine.linalg.blocks import ZERO, apply, less_product, load, product, store
+from engine.linalg.blocks import ZERO, Block, Slot, apply, less_product, load, product, store
+from engine.linalg.fill import MOST_LISTED_NEIGHBOURS, Fill
 from engine.linalg.kernel import kernel
 from engine.linalg.pattern import Pattern
+from engine.linalg.rows import find_entry
 
 SMALLEST_RELATIVE_PIVOT = 1e-12
 LARGEST_RELATIVE_RESIDUAL = 1e-6
 
 
-class BlockFactors(NamedTuple):
-    """A = L·U, where U has a unit diagonal and L's diagonal is kept inverted."""
-
-    lower: Floats
-    inverse_diagonal: Floats
-    upper: Floats
-    row: Floats  # the row being eliminated, spread out; all zero between rows
+@kernel
+def allocate(pattern: Pattern) -> Floats:
+    # Numba's own arrays are aligned to a block, so that none straddles two cache lines.
+    return np.empty((len(pattern.diagonal) + 2 * len(pattern.fill.later), 4))
 
 
 @kernel
-def allocate(pattern: Pattern) -> BlockFactors:
-    size, fill = len(pattern.diagonal), len(pattern.lower_column)
-    return BlockFactors(
-        np.empty((fill, 4)), np.empty((size, 4)), np.empty((fill, 4)), np.zeros((size, 4))
-    )
+def clear(factors: Floats) -> None:
+    for slot in range(len(factors)):
+        store(factors, slot, ZERO)
 
 
 @kernel
-def factorise(pattern: Pattern, matrix: Floats, factors: BlockFactors) -> bool:
-    """False when a pivot is too small to trust."""
-    lower, inverse_diagonal, upper, row = factors
-    start, column, _, lower_start, lower_column, upper_start, upper_column = pattern
-    stable = True
-    for node in range(len(inverse_diagonal)):
-        for slot in range(start[node], start[node + 1]):
-            store(row, column[slot], load(matrix, slot))
-        for slot in range(lower_start[node], lower_start[node + 1]):
-            earlier = lower_column[slot]
-            multiplier = load(row, earlier)
-            store(lower, slot, multiplier)
-            store(row, earlier, ZERO)
-            for other in range(upper_start[earlier], upper_start[earlier + 1]):
-                target = upper_column[other]
-                store(row, target, less_product(load(row, target), multiplier, load(upper, other)))
-        a, b, c, d = load(row, node)
-        store(row, node, ZERO)
+def factorise(fill: Fill, factors: Floats) -> bool:
+    """Turn a matrix, laid out as its factors, into them. False when a pivot is too small."""
+    start, later, updates = fill
+    diagonal, lower, upper = _parts(fill, factors)
+    stable, update = True, np.uint64(0)
+    for node in range(len(diagonal)):
+        a, b, c, d = load(diagonal, node)
         determinant = a * d - b * c
         stable &= abs(determinant) > SMALLEST_RELATIVE_PIVOT * (abs(a * d) + abs(b * c))
         scale = 1.0 / determinant
         inverse = (d * scale, -b * scale, -c * scale, a * scale)
-        store(inverse_diagonal, node, inverse)
-        for slot in range(upper_start[node], upper_start[node + 1]):
-            store(upper, slot, product(inverse, load(row, upper_column[slot])))
-            store(row, upper_column[slot], ZERO)
+        store(diagonal, node, inverse)
+        first, end = np.uint64(start[node]), np.uint64(start[node + 1])
+        is_listed = end - first <= MOST_LISTED_NEIGHBOURS
+        for link in range(first, end):
+            left, right = load(lower, link), product(inverse, load(upper, link))
+            store(upper, link, right)
+            _subtract(diagonal, later[link], left, right)
+            for other in range(first, link):
+                if is_listed:
+                    target = np.uint64(updates[update])
+                    update += np.uint64(1)
+                else:
+                    target = np.uint64(find_entry(start, later, later[other], later[link]))
+                _subtract(lower, target, left, load(upper, other))
+                _subtract(upper, target, load(lower, other), right)
     return stable
 
 
 @kernel
-def substitute(pattern: Pattern, factors: BlockFactors, rhs: Complexes, x: Complexes) -> None:
-    lower, inverse_diagonal, upper, _ = factors
-    _, _, _, lower_start, lower_column, upper_start, upper_column = pattern
+def substitute(fill: Fill, factors: Floats, rhs: Complexes, x: Complexes) -> None:
+    start, later, _ = fill
+    diagonal, lower, upper = _parts(fill, factors)
     for node in range(len(x)):
-        total = rhs[node]
-        for slot in range(lower_start[node], lower_start[node + 1]):
-            total -= apply(load(lower, slot), x[lower_column[slot]])
-        x[node] = apply(load(inverse_diagonal, node), total)
+        x[node] = rhs[node]
+    for node in range(len(x)):
+        x[node] = known = apply(load(diagonal, node), x[node])
+        for link in range(start[node], start[node + 1]):
+            x[later[link]] -= apply(load(lower, link), known)
     for node in range(len(x) - 1, -1, -1):
         total = x[node]
-        for slot in range(upper_start[node], upper_start[node + 1]):
-            total -= apply(load(upper, slot), x[upper_column[slot]])
+        for link in range(start[node], start[node + 1]):
+            total -= apply(load(upper, link), x[later[link]])
         x[node] = total
+
+
+@kernel
+def _parts(fill: Fill, factors: Floats) -> tuple[Floats, Floats, Floats]:
+    size = len(fill.start) - 1
+    middle = size + len(fill.later)
+    return factors[:size], factors[size:middle], factors[middle:]
+
+
+@kernel
+def _subtract(blocks: Floats, slot: Slot, a: Block, b: Block) -> None:
+    store(blocks, slot, less_product(load(blocks, slot), a, b))
 
 
 @kernel
@@ -96,12 +106,15 @@ def is_accurate(pattern: Pattern, matrix: Floats, rhs: Complexes, x: Complexes) 
 
 @kernel
 def solve_guarded(
-    pattern: Pattern, matrix: Floats, factors: BlockFactors, rhs: Complexes, x: Complexes
+    pattern: Pattern, matrix: Floats, factors: Floats, rhs: Complexes, x: Complexes
 ) -> bool:
     """Solve into `x`. False means that this matrix needs `solve_with_pivoting`."""
-    if not factorise(pattern, matrix, factors):
+    clear(factors)
+    for entry in range(len(pattern.column)):
+        store(factors, pattern.factor_slot[entry], load(matrix, entry))
+    if not factorise(pattern.fill, factors):
         return False
-    substitute(pattern, factors, rhs, x)
+    substitute(pattern.fill, factors, rhs, x)
     return is_accurate(pattern, matrix, rhs, x)
 
 

@@ -1,41 +1,50 @@
 """Arithmetic on 2×2 blocks, each held as (top left, top right, bottom left, bottom right)."""
 
+import numpy as np
+
 from engine.arrays import Floats
 from engine.linalg.kernel import kernel
+from engine.linalg.simd import add_lane_products, less_lane_products, read_lanes, write_lanes
 
 Block = tuple[float, float, float, float]
+Slot = int | np.uint64
 ZERO = (0.0, 0.0, 0.0, 0.0)
 
 
 @kernel
-def load(blocks: Floats, slot: int) -> Block:
-    return blocks[slot, 0], blocks[slot, 1], blocks[slot, 2], blocks[slot, 3]
+def load(blocks: Floats, slot: Slot) -> Block:
+    return read_lanes(blocks, slot)
 
 
 @kernel
-def store(blocks: Floats, slot: int, block: Block) -> None:
-    blocks[slot, 0], blocks[slot, 1], blocks[slot, 2], blocks[slot, 3] = block
+def store(blocks: Floats, slot: Slot, block: Block) -> None:
+    write_lanes(blocks, slot, block)
+
+
+@kernel
+def plus_product(c: Block, a: Block, b: Block) -> Block:
+    """c + a·b"""
+    c = add_lane_products(c, (a[0], a[0], a[2], a[2]), (b[0], b[1], b[0], b[1]))
+    return add_lane_products(c, (a[1], a[1], a[3], a[3]), (b[2], b[3], b[2], b[3]))
 
 
 @kernel
 def product(a: Block, b: Block) -> Block:
-    return (
-        a[0] * b[0] + a[1] * b[2],
-        a[0] * b[1] + a[1] * b[3],
-        a[2] * b[0] + a[3] * b[2],
-        a[2] * b[1] + a[3] * b[3],
-    )
+    return plus_product(ZERO, a, b)
 
 
 @kernel
 def less_product(c: Block, a: Block, b: Block) -> Block:
     """c − a·b"""
-    return (
-        c[0] - a[0] * b[0] - a[1] * b[2],
-        c[1] - a[0] * b[1] - a[1] * b[3],
-        c[2] - a[2] * b[0] - a[3] * b[2],
-        c[3] - a[2] * b[1] - a[3] * b[3],
-    )
+    c = less_lane_products(c, (a[0], a[0], a[2], a[2]), (b[0], b[1], b[0], b[1]))
+    return less_lane_products(c, (a[1], a[1], a[3], a[3]), (b[2], b[3], b[2], b[3]))
+
+
+@kernel
+def mixed(a: Block, b: Block, weights: complex) -> Block:
+    """a times the real part of `weights`, plus b times the imaginary part."""
+    x, y = weights.real, weights.imag
+    return add_lane_products(add_lane_products(ZERO, a, (x, x, x, x)), b, (y, y, y, y))
 
 
 @kernel

@@ -7,11 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from engine.arrays import Array, Indices, Integers
+from engine.linalg.fill import Fill, factor_slots, list_updates
 from engine.linalg.ordering import minimum_degree
+from engine.linalg.rows import find_entries, sorted_rows
 
 
 class Pattern(NamedTuple):
-    """A structurally symmetric matrix and its two factors, as CSR, in elimination order.
+    """A structurally symmetric matrix, as CSR in elimination order, and the fill of its factors.
 
     A matrix on this pattern is just an array with one value for each entry of `column`.
     """
@@ -19,10 +21,8 @@ class Pattern(NamedTuple):
     start: Indices
     column: Indices
     diagonal: Indices
-    lower_start: Indices
-    lower_column: Indices
-    upper_start: Indices
-    upper_column: Indices
+    factor_slot: Indices
+    fill: Fill
 
 
 @dataclass(frozen=True)
@@ -52,28 +52,21 @@ class Topology:
 
 def analyse(size: int, from_node: Integers, to_node: Integers) -> Topology:
     """Order the graph with these edges. Parallel edges are fine; self-loops are not."""
-    graph = _structure(size, np.r_[from_node, to_node], np.r_[to_node, from_node])
-    order, fill_start, fill = minimum_degree(*_indices(graph))
+    graph = sorted_rows(size, np.r_[from_node, to_node], np.r_[to_node, from_node])
+    order, link_start, linked = minimum_degree(*graph)
     place = np.empty(size, np.int64)
     place[order] = nodes = np.arange(size)
     tail, head = place[from_node], place[to_node]
 
-    matrix = _structure(size, np.r_[tail, head, nodes], np.r_[head, tail, nodes])
-    keys = np.repeat(nodes, np.diff(matrix.indptr)) * size + matrix.indices
-    diagonal = np.searchsorted(keys, nodes * size + nodes)
-    edge_slots = np.stack(
-        [
-            diagonal[tail],
-            np.searchsorted(keys, tail * size + head),
-            np.searchsorted(keys, head * size + tail),
-            diagonal[head],
-        ]
+    rows, columns = np.concatenate([tail, head, nodes]), np.concatenate([head, tail, nodes])
+    matrix = sorted_rows(size, rows, columns)
+    from_to, to_from, diagonal = np.split(
+        find_entries(*matrix, rows, columns), [len(tail), 2 * len(tail)]
     )
-    upper = sparse.csr_array((np.ones(len(fill), bool), place[fill], fill_start), (size, size))
-    lower = upper.T.tocsr()
-    pattern = Pattern(
-        *_indices(matrix), diagonal.astype(np.uint32), *_indices(lower), *_indices(lower.T.tocsr())
-    )
+    edge_slots = np.stack([diagonal[tail], from_to, to_from, diagonal[head]])
+    links = sorted_rows(size, np.repeat(nodes, np.diff(link_start)), place[linked])
+    fill = Fill(*links, list_updates(*links))
+    pattern = Pattern(*matrix, diagonal.astype(np.uint32), factor_slots(*matrix, *links), fill)
     return Topology(pattern, order, place, tail, head, edge_slots)
 
 
@@ -81,13 +74,3 @@ def to_sparse(pattern: Pattern, values: Array) -> sparse.csr_array:
     size = len(pattern.diagonal)
     indices = pattern.column.astype(np.int32), pattern.start.astype(np.int32)
     return sparse.csr_array((values, *indices), shape=(size, size), copy=True)
-
-
-def _structure(size: int, rows: Integers, columns: Integers) -> sparse.csr_array:
-    matrix = sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), shape=(size, size))
-    matrix.sum_duplicates()
-    return matrix
-
-
-def _indices(matrix: sparse.csr_array) -> tuple[Indices, Indices]:
-    return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)

@@ -6,10 +6,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from engine.arrays import Array, Flags, Indices
+from engine.arrays import Array, Flags, Indices, Integers
 from engine.linalg.block_lu import LARGEST_RELATIVE_RESIDUAL, SMALLEST_RELATIVE_PIVOT
+from engine.linalg.fill import Fill
 from engine.linalg.kernel import kernel
 from engine.linalg.pattern import Pattern, to_sparse
+from engine.linalg.rows import counting_order, find_entry
 
 
 class Triangle(NamedTuple):
@@ -75,38 +77,40 @@ def _eliminate(triangle: Triangle, work: Array) -> None:
 
 
 @kernel
-def _factorise(pattern: Pattern, values: Array, lower: Array, inverse: Array, upper: Array) -> bool:
-    start, column, diagonal, lower_start, lower_column, upper_start, upper_column = pattern
-    row = np.zeros_like(inverse)
-    for node in range(len(inverse)):
-        for slot in range(start[node], start[node + 1]):
-            row[column[slot]] = values[slot]
-        for slot in range(lower_start[node], lower_start[node + 1]):
-            earlier = lower_column[slot]
-            multiplier, row[earlier] = row[earlier], 0
-            lower[slot] = multiplier * inverse[earlier]
-            for other in range(upper_start[earlier], upper_start[earlier + 1]):
-                row[upper_column[other]] -= multiplier * upper[other]
-        pivot, row[node] = row[node], 0
-        if not abs(pivot) > SMALLEST_RELATIVE_PIVOT * abs(values[diagonal[node]]):
+def _factorise(fill: Fill, diagonal: Array, lower: Array, upper: Array) -> bool:
+    """In place, leaving the diagonal inverted. False when a pivot is too small."""
+    start, later, _ = fill
+    smallest_pivot = SMALLEST_RELATIVE_PIVOT * np.abs(diagonal)
+    for node in range(len(diagonal)):
+        if not abs(diagonal[node]) > smallest_pivot[node]:
             return False
-        inverse[node] = 1 / pivot
-        for slot in range(upper_start[node], upper_start[node + 1]):
-            upper[slot], row[upper_column[slot]] = row[upper_column[slot]] * inverse[node], 0
+        diagonal[node] = 1 / diagonal[node]
+        for link in range(start[node], start[node + 1]):
+            upper[link] *= diagonal[node]
+            diagonal[later[link]] -= lower[link] * upper[link]
+            for other in range(start[node], link):
+                target = find_entry(start, later, later[other], later[link])
+                lower[target] -= lower[link] * upper[other]
+                upper[target] -= lower[other] * upper[link]
+        for link in range(start[node], start[node + 1]):
+            lower[link] *= diagonal[node]
     return True
 
 
 def _on_fixed_pattern(pattern: Pattern, values: Array) -> Factors | None:
-    size, fill = len(pattern.diagonal), len(pattern.lower_column)
-    lower, inverse, upper = (np.empty(length, values.dtype) for length in (fill, size, fill))
-    if not _factorise(pattern, values, lower, inverse, upper):
+    size, (start, later, _) = len(pattern.diagonal), pattern.fill
+    entries = np.zeros(size + 2 * len(later), values.dtype)
+    entries[pattern.factor_slot] = values
+    diagonal, lower, upper = np.split(entries, [size, size + len(later)])
+    if not _factorise(pattern.fill, diagonal, lower, upper):
         return None
     identity = np.arange(size, dtype=np.uint32)
+    earlier = np.repeat(identity, np.diff(start))
     return Factors(
         identity,
-        _triangle(pattern.lower_start, pattern.lower_column, lower, 1),
-        inverse,
-        _triangle(pattern.upper_start, pattern.upper_column, upper, -1),
+        _triangle(later, earlier, lower, size),
+        diagonal,
+        _triangle(earlier[::-1], later[::-1], upper[::-1], size),
         identity,
     )
 
@@ -117,21 +121,33 @@ def _with_pivoting(matrix: sparse.csr_array) -> Factors | None:
     except RuntimeError:
         return None
     inverse = 1 / lu.U.diagonal()
-    lower = sparse.tril(lu.L, -1, "csr")
-    upper = sparse.triu(sparse.diags_array(inverse) @ lu.U, 1, "csr")
+    lower = sparse.tril(lu.L, -1, "csr").tocoo()
+    upper = sparse.triu(sparse.diags_array(inverse) @ lu.U, 1, "csr").tocoo()
     return Factors(
         np.argsort(lu.perm_r).astype(np.uint32),
-        _triangle(lower.indptr, lower.indices, lower.data, 1),
+        _triangle(lower.row, lower.col, lower.data, len(inverse)),
         inverse,
-        _triangle(upper.indptr, upper.indices, upper.data, -1),
+        _triangle(upper.row[::-1], upper.col[::-1], upper.data[::-1], len(inverse)),
         lu.perm_c.astype(np.uint32),
     )
 
 
-def _triangle(start: Array, column: Array, value: Array, direction: int) -> Triangle:
-    row = np.repeat(np.arange(len(start) - 1, dtype=np.uint32), np.diff(start))
-    kept = np.flatnonzero(value)[::direction]
-    return Triangle(row[kept], column[kept].astype(np.uint32), value[kept])
+def _triangle(row: Array, column: Array, value: Array, size: int) -> Triangle:
+    """From entries in a valid order, to one in which few wait for the entry before them."""
+    kept = np.flatnonzero(value)
+    row, column = row[kept].astype(np.uint32), column[kept].astype(np.uint32)
+    order, _ = counting_order(size, _depths(row, column, size), np.arange(len(kept)))
+    return Triangle(row[order], column[order], value[kept[order]])
+
+
+@kernel
+def _depths(row: Indices, column: Indices, size: int) -> Integers:
+    """For each entry, the length of the longest chain of entries that it has to wait for."""
+    node_depth, depths = np.zeros(size, np.int64), np.empty(len(row), np.int64)
+    for entry in range(len(row)):
+        depths[entry] = node_depth[column[entry]]
+        node_depth[row[entry]] = max(node_depth[row[entry]], depths[entry] + 1)
+    return depths
 
 
 def _is_accurate(matrix: sparse.csr_array, factors: Factors) -> bool:

@@ -6,11 +6,12 @@ import numpy as np
 
 from engine.arrays import Complexes
 from engine.linalg.block_lu import allocate, solve_guarded, solve_with_pivoting
+from engine.linalg.elementwise import largest_magnitude
 from engine.methods import newton
 from engine.methods.method import Attempt, Controls, Stop, judge
 from engine.methods.smart_start import smart_voltage
 from engine.methods.starts import flat_voltage
-from engine.network.equations import Equations, evaluate_mismatch
+from engine.network.equations import Equations
 from engine.network.prepared import DEAD, PQ, Network
 
 LARGEST_ANGLE_STEP_RAD = 0.5
@@ -86,15 +87,14 @@ def _routes(
 
 def _limited_newton(equations: Equations, voltage: Complexes, controls: Controls) -> Attempt:
     pattern, history = equations.pattern, controls.empty_history()
-    jacobian, factors = np.empty((len(equations.admittance), 4)), allocate(pattern)
-    power, mismatch, fixed_order_step = (np.empty_like(voltage) for _ in range(3))
+    factors, fixed_order_step = allocate(pattern), np.empty_like(voltage)
     iteration = 0
     while True:
-        largest = evaluate_mismatch(equations, voltage, power, mismatch)
+        jacobian, mismatch = newton.linear_system(equations, voltage)
+        largest = largest_magnitude(mismatch.view(np.float64))
         stop = judge(history, iteration, largest, controls.tolerance_pu)
         if stop != Stop.RUNNING:
             return Attempt(voltage, history[: iteration + 1], stop)
-        newton.fill_jacobian(equations, voltage, power, jacobian)
         step: Complexes | None = fixed_order_step
         if not solve_guarded(pattern, jacobian, factors, mismatch, fixed_order_step):
             step = solve_with_pivoting(pattern, jacobian, mismatch)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Complexes, Floats, Integers
+from engine.linalg.elementwise import SERIES_REACH_RAD, largest_magnitude, phasor, small_phasor
 from engine.linalg.kernel import kernel
 from engine.linalg.scalar_lu import Factors, factorise, substitute
 from engine.methods.compensation import singular_attempt
@@ -171,8 +172,12 @@ def inverse_magnitudes(voltage: Complexes) -> Floats:
 
 @kernel
 def turn(voltage: Complexes, angle_rad: Floats) -> None:
-    for bus in range(len(voltage)):
-        voltage[bus] *= complex(np.cos(angle_rad[bus]), np.sin(angle_rad[bus]))
+    if largest_magnitude(angle_rad) < SERIES_REACH_RAD:
+        for bus in range(len(voltage)):
+            voltage[bus] *= small_phasor(1.0, angle_rad[bus])
+    else:
+        for bus in range(len(voltage)):
+            voltage[bus] *= phasor(1.0, angle_rad[bus])
 
 
 @kernel

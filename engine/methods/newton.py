@@ -7,25 +7,34 @@ an identity row, so the pattern never depends on the bus kinds.
 
 import numpy as np
 
-from engine.arrays import Complexes, Floats
-from engine.linalg.block_lu import allocate, solve_guarded, solve_with_pivoting
-from engine.linalg.blocks import load, store
+from engine.arrays import Complexes, Floats, Indices
+from engine.linalg import block_lu
+from engine.linalg.block_lu import allocate, clear, factorise, is_accurate, substitute
+from engine.linalg.blocks import load, mixed, store
+from engine.linalg.elementwise import (
+    SERIES_REACH_RAD,
+    copy,
+    largest_magnitude,
+    phasor,
+    small_phasor,
+)
 from engine.linalg.kernel import kernel
 from engine.methods.method import Attempt, Controls, Stop, judge
-from engine.network.equations import Equations, evaluate_mismatch, load_slope
+from engine.network.equations import Equations, compare_with_schedule, load_slope
 from engine.network.prepared import PQ, PV, Network
+
+# A step that leaves more of the mismatch than this has its linear solve checked.
+DOUBTFUL_PROGRESS = 0.5
 
 
 def iterate(_: Network, equations: Equations, voltage: Complexes, controls: Controls) -> Attempt:
     history, iteration = controls.empty_history(), 0
-    jacobian, mismatch = np.empty((len(equations.admittance), 4)), np.empty_like(voltage)
     while True:
-        stop, iteration = _iterate(
-            equations, voltage, jacobian, mismatch, history, iteration, controls.tolerance_pu
-        )
+        stop, iteration = run_steps(equations, voltage, history, iteration, controls.tolerance_pu)
         step = None
         if stop == Stop.SINGULAR:
-            step = solve_with_pivoting(equations.pattern, jacobian, mismatch)
+            jacobian, mismatch = linear_system(equations, voltage)
+            step = block_lu.solve_with_pivoting(equations.pattern, jacobian, mismatch)
         if step is None:
             return Attempt(voltage, history[: iteration + 1], stop)
         take_step(voltage, step)
@@ -33,53 +42,92 @@ def iterate(_: Network, equations: Equations, voltage: Complexes, controls: Cont
 
 
 @kernel
-def _iterate(
-    equations: Equations,
-    voltage: Complexes,
-    jacobian: Floats,
-    mismatch: Complexes,
-    history: Floats,
-    iteration: int,
-    tolerance_pu: float,
+def run_steps(
+    equations: Equations, voltage: Complexes, history: Floats, iteration: int, tolerance_pu: float
 ) -> tuple[Stop, int]:
-    """Run until done, or until a step needs pivoting; its system is then left in the arguments."""
-    factors = allocate(equations.pattern)
-    power, step = np.empty_like(voltage), np.empty_like(voltage)
+    """Run until done, or until the step from `voltage` needs pivoting."""
+    pattern, factors = equations.pattern, allocate(equations.pattern)
+    power, mismatch = np.empty_like(voltage), np.empty_like(voltage)
+    before, step = np.empty_like(voltage), np.empty_like(voltage)
+    first = iteration
     while True:
-        largest = evaluate_mismatch(equations, voltage, power, mismatch)
+        clear(factors)
+        largest = linearise(equations, voltage, pattern.factor_slot, factors, power, mismatch)
+        is_doubtful = iteration > first and not largest < DOUBTFUL_PROGRESS * history[iteration - 1]
+        if is_doubtful and not _is_newton_step(equations, before, step):
+            copy(before, voltage)
+            return Stop.SINGULAR, iteration - 1
         stop = judge(history, iteration, largest, tolerance_pu)
         if stop != Stop.RUNNING:
             return stop, iteration
-        fill_jacobian(equations, voltage, power, jacobian)
-        if not solve_guarded(equations.pattern, jacobian, factors, mismatch, step):
+        if not factorise(pattern.fill, factors):
             return Stop.SINGULAR, iteration
+        substitute(pattern.fill, factors, mismatch, step)
+        copy(voltage, before)
         take_step(voltage, step)
         iteration += 1
 
 
 @kernel
-def fill_jacobian(
-    equations: Equations, voltage: Complexes, power: Complexes, jacobian: Floats
-) -> None:
+def linearise(
+    equations: Equations,
+    voltage: Complexes,
+    slots: Indices,
+    jacobian: Floats,
+    power: Complexes,
+    mismatch: Complexes,
+) -> float:
+    """`evaluate_mismatch`, which also puts the Jacobian's block for each entry in its slot."""
     start, column, diagonal = equations.pattern[:3]
-    admittance, kind = equations.admittance, equations.kind
+    admittance, kind, entry = equations.admittance, equations.kind, np.uint64(0)
     for bus in range(len(voltage)):
         has_p, has_q = 1.0 * (kind[bus] <= PV), 1.0 * (kind[bus] == PQ)
-        for slot in range(start[bus], start[bus + 1]):
-            m = voltage[bus] * (admittance[slot] * voltage[column[slot]]).conjugate()
-            store(jacobian, slot, (has_p * m.imag, has_p * m.real, -has_q * m.real, has_q * m.imag))
-        p, q = power[bus].real, power[bus].imag
-        a, b, c, d = load(jacobian, diagonal[bus])
+        e, f = voltage[bus].real, voltage[bus].imag
+        by_real = (has_p * f, has_p * e, -has_q * e, has_q * f)
+        by_imaginary = (-has_p * e, has_p * f, -has_q * f, -has_q * e)
+        current, end = 0j, start[bus + 1]
+        while True:
+            term = admittance[entry] * voltage[column[entry]]
+            store(jacobian, slots[entry], mixed(by_real, by_imaginary, term))
+            current += term
+            entry += np.uint64(1)
+            if entry == end:
+                break
+        power[bus] = injected = voltage[bus] * current.conjugate()
+        p, q = injected.real, injected.imag
+        a, b, c, d = load(jacobian, slots[diagonal[bus]])
         own = (a - q if has_p else 1.0, b + has_p * p, c + has_q * p, d + q if has_q else 1.0)
-        store(jacobian, diagonal[bus], own)
+        store(jacobian, slots[diagonal[bus]], own)
     for bus in range(len(equations.current_load_pu)):
         slope = load_slope(equations, bus, voltage[bus])
-        jacobian[diagonal[bus], 1] += slope.real * (kind[bus] <= PV)
-        jacobian[diagonal[bus], 3] += slope.imag * (kind[bus] == PQ)
+        jacobian[slots[diagonal[bus]], 1] += slope.real * (kind[bus] <= PV)
+        jacobian[slots[diagonal[bus]], 3] += slope.imag * (kind[bus] == PQ)
+    return compare_with_schedule(equations, voltage, power, mismatch)
+
+
+@kernel
+def linear_system(equations: Equations, voltage: Complexes) -> tuple[Floats, Complexes]:
+    """The Jacobian, with a block for each entry of the pattern, and the mismatch."""
+    count = len(equations.admittance)
+    slots, jacobian = np.empty(count, np.uint32), np.empty((count, 4))
+    for entry in range(count):
+        slots[entry] = entry
+    power, mismatch = np.empty_like(voltage), np.empty_like(voltage)
+    linearise(equations, voltage, slots, jacobian, power, mismatch)
+    return jacobian, mismatch
 
 
 @kernel
 def take_step(voltage: Complexes, step: Complexes) -> None:
-    for bus in range(len(voltage)):
-        angle_rad, growth = step[bus].real, 1.0 + step[bus].imag
-        voltage[bus] *= complex(growth * np.cos(angle_rad), growth * np.sin(angle_rad))
+    if largest_magnitude(step.view(np.float64)) < SERIES_REACH_RAD:
+        for bus in range(len(voltage)):
+            voltage[bus] *= small_phasor(1.0 + step[bus].imag, step[bus].real)
+    else:
+        for bus in range(len(voltage)):
+            voltage[bus] *= phasor(1.0 + step[bus].imag, step[bus].real)
+
+
+@kernel
+def _is_newton_step(equations: Equations, voltage: Complexes, step: Complexes) -> bool:
+    jacobian, mismatch = linear_system(equations, voltage)
+    return is_accurate(equations.pattern, jacobian, mismatch, step)

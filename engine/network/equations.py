@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array, Complexes, Flags, Floats, Integers
+from engine.linalg.elementwise import largest_magnitude
 from engine.linalg.kernel import kernel
 from engine.linalg.pattern import Pattern
 from engine.model.case import Case
@@ -70,11 +71,12 @@ def _sum_loads(
     for load in range(len(rows)):
         if is_on[load]:
             bus, power = place[rows[load]], complex(p_mw[load] / base_mva, q_mvar[load] / base_mva)
-            current, impedance = current_percent[load] / 100, impedance_percent[load] / 100
-            parts[0, bus] += power * (1 - current - impedance)
-            if current or impedance:
+            if current_percent[load] or impedance_percent[load]:
+                current, impedance = current_percent[load] / 100, impedance_percent[load] / 100
                 parts[1, bus] += power * current
                 parts[2, bus] += power * impedance
+                power *= 1 - current - impedance
+            parts[0, bus] += power
     return parts
 
 
@@ -114,24 +116,33 @@ def evaluate_mismatch(
     Returns the one stopping measure: the largest |ΔP| or |ΔQ|.
     """
     start, column = equations.pattern.start, equations.pattern.column
-    admittance, kind, scheduled = equations.admittance, equations.kind, equations.scheduled_pu
-    if len(equations.current_load_pu):
-        scheduled_power(equations, voltage, mismatch)
-        scheduled = mismatch
-    largest = total = 0.0
+    admittance, slot = equations.admittance, np.uint64(0)
     for bus in range(len(voltage)):
-        current = 0j
-        for slot in range(start[bus], start[bus + 1]):
+        current, end = 0j, start[bus + 1]
+        while True:  # no row is empty, and LLVM would unroll a counted loop this short
             current += admittance[slot] * voltage[column[slot]]
+            slot += np.uint64(1)
+            if slot == end:
+                break
         power[bus] = voltage[bus] * current.conjugate()
+    return compare_with_schedule(equations, voltage, power, mismatch)
+
+
+@kernel
+def compare_with_schedule(
+    equations: Equations, voltage: Complexes, power: Complexes, mismatch: Complexes
+) -> float:
+    """The second half of `evaluate_mismatch`, for a caller that has `power` already."""
+    kind, scheduled = equations.kind, equations.scheduled_pu
+    if len(equations.current_load_pu):
+        scheduled = np.empty_like(voltage)
+        scheduled_power(equations, voltage, scheduled)
+    for bus in range(len(voltage)):
         shortfall = scheduled[bus] - power[bus]
         dp = shortfall.real if kind[bus] <= PV else 0.0
         dq = shortfall.imag if kind[bus] == PQ else 0.0
         mismatch[bus] = complex(dp, dq)
-        largest = max(largest, max(abs(dp), abs(dq)))
-        total += dp + dq
-    # max() may drop a NaN; the sum never does.
-    return largest if np.isfinite(total) else np.inf
+    return largest_magnitude(mismatch.view(np.float64))
 
 
 def injected_power(equations: Equations, voltage: Complexes) -> Complexes:

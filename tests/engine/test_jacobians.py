@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from engine.linalg.block_lu import to_sparse_blocks
 from engine.methods import newton, rectangular
-from engine.network.equations import equations_of, injected_power, surplus_power
+from engine.network.equations import equations_of, surplus_power
 from engine.network.prepared import PQ, PV, prepare
 from tests.engine.networks import random_mesh
 from tests.support import random_case
@@ -34,8 +34,8 @@ def assert_slopes(equations, blocks, value_after, has_second_equation):
 
 
 def test_polar(make_case, seed):
-    equations, voltage, blocks = random_state(make_case(seed), seed)
-    newton.fill_jacobian(equations, voltage, injected_power(equations, voltage), blocks)
+    equations, voltage, _ = random_state(make_case(seed), seed)
+    blocks, _ = newton.linear_system(equations, voltage)
 
     def value_after(step):
         moved = voltage.copy()

@@ -13,7 +13,7 @@ from engine.methods.reactive_limits import hold_at_limits, iterate_within_limits
 from engine.methods.registry import METHODS
 from engine.methods.starts import STARTS
 from engine.model.case import Case
-from engine.network.equations import Equations, injected_power
+from engine.network.equations import Equations
 from engine.network.prepared import DEAD, PQ, PV
 from engine.options import Options
 from engine.progress import Progress
@@ -64,8 +64,7 @@ def try_newton(
 
 def condition_number(equations: Equations, voltage: Complexes) -> float:
     """‖J‖₁·‖J⁻¹‖₁, with the second estimated from a few sparse solves."""
-    blocks = np.empty((len(equations.admittance), 4))
-    newton.fill_jacobian(equations, voltage, injected_power(equations, voltage), blocks)
+    blocks, _ = newton.linear_system(equations, voltage)
     unknowns = np.flatnonzero(np.column_stack([equations.kind <= PV, equations.kind == PQ]))
     jacobian = to_sparse_blocks(equations.pattern, blocks)[unknowns][:, unknowns]
     try:
