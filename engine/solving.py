@@ -19,6 +19,14 @@ from engine.options import Options
 from engine.result import Result
 from engine.three_phase.solving import feeder_objection, solve_feeder
 
+# Solving it compiles the kernels.
+SAMPLE_CASE = Case(
+    buses={"bus": [1, 2], "type": ["slack", "pq"]},
+    generators={"bus": [1]},
+    loads={"bus": [2], "p_mw": [10]},
+    branches={"from_bus": [1], "to_bus": [2], "x_pu": [0.1]},
+)
+
 
 def solve(
     case: AnyCase,
@@ -56,15 +64,10 @@ def objection_to(case: AnyCase, method: str) -> str | None:
 @cache
 def compile_method(method: str) -> None:
     """Compile a method's kernels, or load them from disk, so that no timed solve includes that."""
-    sample = Case(
-        buses={"bus": [1, 2], "type": ["slack", "pq"]},
-        generators={"bus": [1]},
-        loads={"bus": [2], "p_mw": [10]},
-        branches={"from_bus": [1], "to_bus": [2], "x_pu": [0.1]},
-    )
-    _solve(sample, Options(method, q_limits=True))
+    _solve(SAMPLE_CASE, Options(method, q_limits=True))
     if method == "auto":
-        _solve(sample.scale_loads(1000), Options(method))  # no solution, so it takes every route
+        # This has no solution, so it takes every route.
+        _solve(SAMPLE_CASE.scale_loads(1000), Options(method))
 
 
 @cache

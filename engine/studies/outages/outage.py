@@ -8,6 +8,9 @@ from engine.arrays import Flags
 from engine.model.feeder import AnyCase, Feeder
 from engine.network.prepared import SLACK, prepare
 
+TOLERANCE_PU = 1e-8
+MAX_ITERATIONS = 10  # from a warm start
+
 
 class Outage(NamedTuple):
     table: str

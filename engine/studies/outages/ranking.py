@@ -27,8 +27,10 @@ def outage_table(
     def counts(name: str) -> pd.arrays.IntegerArray:
         return _where(is_solved, effects[name])
 
-    severity = figures(_severity(case, effects, effects["unserved_mw"] - base_unserved_mw))
-    is_islanded = (effects["buses_cut_off"] > 0) | (effects["unserved_mw"] > base_unserved_mw)
+    cut_off_mw = (effects["unserved_mw"] - base_unserved_mw).round(9)
+    severity = figures(_severity(case, effects, cut_off_mw))
+    # On a feeder, one phase can be cut off while its buses keep the others.
+    is_islanded = (effects["buses_cut_off"] > 0) | (cut_off_mw > 0)
     status = np.select([~is_solved, is_islanded], ["diverged", "islanded"], "solved")
     weakest, busiest = effects["vm_min_row"], effects["max_loading_row"]
     weakest_bus = pd.array(case.buses.bus[weakest])
