@@ -23,11 +23,11 @@ _BUS_TYPES = {"PQ": "pq", "PV": "pv", "REF": "slack", "ISOLATED": "isolated"}
 _MATRIX_OF_TABLE = {"buses": "bus", "generators": "gen", "branches": "branch"}
 # Our column, and powerio's field for it.
 _FIELDS = {
-    "buses": "bus:id base_kv:base_kv vm_pu:vm va_deg:va vm_min_pu:vmin vm_max_pu:vmax",
+    "buses": "bus:id type:kind base_kv:base_kv vm_pu:vm va_deg:va vm_min_pu:vmin vm_max_pu:vmax",
     "loads": "bus:bus p_mw:p q_mvar:q in_service:in_service",
     "shunts": "bus:bus g_mw:g b_mvar:b in_service:in_service",
     "generators": "bus:bus p_mw:pg q_mvar:qg vm_pu:vg q_min_mvar:qmin q_max_mvar:qmax "
-    "p_min_mw:pmin p_max_mw:pmax in_service:in_service",
+    "p_min_mw:pmin p_max_mw:pmax in_service:in_service cost_terms:cost",
     "branches": "from_bus:from_id to_bus:to_id r_pu:r x_pu:x b_pu:b rating_mva:rate_a "
     "tap_ratio:tap shift_deg:shift in_service:in_service angle_min_deg:angmin angle_max_deg:angmax",
 }
@@ -52,15 +52,7 @@ class Fields:
 def build_case(fields: Fields, name: str) -> Case:
     notes = _left_out(fields)
     matrices = _checked_matrices(fields, notes)
-    # powerio gets plain numbers, and buses are checked by Case, which reports every fault.
-    text = "mpc.version = '2';\nmpc.baseMVA = 100;\n"
-    text += "".join(matrix_text(key, matrix) for key, matrix in _stand_ins(matrices).items())
-    try:
-        module = powerio.parse(io.StringIO(text), format="matpower", name="case.m")
-    except powerio.PowerIOError as error:
-        raise CaseError(f"this is not a MATPOWER case that GridLens can read: {error}") from None
-    notes += sorted({f"Assumed: {note.message}" for note in module.diagnostics})
-    tables = _tables(module.value, matrices)
+    tables = _tables(_network(matrices, notes), matrices)
     bus_names = fields.texts.get("bus_name", [])
     if len(bus_names) == len(matrices["bus"]):
         tables["buses"]["name"] = [text.strip() for text in bus_names]
@@ -71,6 +63,18 @@ def build_case(fields: Fields, name: str) -> Case:
         return Case(base_mva=base_mva, about=About(name, notes=tuple(notes)), **tables)
     except CaseError as error:
         raise CaseError(_placed(problem, fields, tables) for problem in error.problems) from None
+
+
+def _network(matrices: dict[str, Floats], notes: list[str]) -> Any:
+    # powerio gets plain numbers, and buses are checked by Case, which reports every fault.
+    text = "mpc.version = '2';\nmpc.baseMVA = 100;\n"
+    text += "".join(matrix_text(key, matrix) for key, matrix in _stand_ins(matrices).items())
+    try:
+        module = powerio.parse(io.StringIO(text), format="matpower", name="case.m")
+    except powerio.PowerIOError as error:
+        raise CaseError(f"this is not a MATPOWER case that GridLens can read: {error}") from None
+    notes += sorted({f"Assumed: {note.message}" for note in module.diagnostics})
+    return module.value
 
 
 def _left_out(fields: Fields) -> list[str]:
@@ -168,16 +172,16 @@ def _stand_ins(matrices: dict[str, Floats]) -> dict[str, Floats]:
 
 
 def _tables(network: Any, matrices: dict[str, Floats]) -> dict[str, dict[str, Any]]:
-    rows = {key: getattr(network, key) for key in _FIELDS}
-    tables = {key: _columns(rows[key], names) for key, names in _FIELDS.items()}
+    # A table at a time: powerio's rows take far more memory than our columns.
+    tables = {key: _columns(getattr(network, key), names) for key, names in _FIELDS.items()}
     for key in ("buses", "loads", "shunts"):
         positions = np.array(tables[key]["bus"], int) - 1
         tables[key]["bus"] = matrices["bus"][positions, 0].astype(int)
     tables["generators"]["bus"] = matrices["gen"][:, 0].astype(int)
     ends = matrices["branch"][:, :2].astype(int)
     tables["branches"].update(from_bus=ends[:, 0], to_bus=ends[:, 1])
-    tables["buses"]["type"] = [_BUS_TYPES[bus["kind"]] for bus in rows["buses"]]
-    costs = [generator["cost"] or {} for generator in rows["generators"]]
+    tables["buses"]["type"] = [_BUS_TYPES[kind] for kind in tables["buses"]["type"]]
+    costs = [cost or {} for cost in tables["generators"]["cost_terms"]]
     models = {number: model for model, number in COST_MODELS.items()}
     tables["generators"]["cost_model"] = [models.get(cost.get("model", 0)) for cost in costs]
     tables["generators"]["cost_terms"] = [cost.get("coeffs") for cost in costs]
@@ -185,8 +189,9 @@ def _tables(network: Any, matrices: dict[str, Floats]) -> dict[str, dict[str, An
 
 
 def _columns(rows: list[dict[str, Any]], names: str) -> dict[str, Any]:
+    """Arrays, as a case takes those whole and checks a list cell by cell."""
     pairs = (pair.split(":") for pair in names.split())
-    return {ours: [row[theirs] for row in rows] for ours, theirs in pairs}
+    return {ours: np.array([row[theirs] for row in rows]) for ours, theirs in pairs}
 
 
 def _placed(problem: Problem, fields: Fields, tables: dict[str, dict[str, Any]]) -> Problem:

@@ -1,6 +1,8 @@
 """Follow a case file's statements to the matrices that MATLAB would end with."""
 
 import re
+from array import array
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -155,12 +157,12 @@ class _Script:
             self.workspace.values.pop(name, None)
 
     def _matrix(self, name: str, statement: Statement) -> Floats:
-        rows: list[list[float]] = []
+        rows: list[Sequence[float]] = []
         self.row_lines[name] = lines = []
         for number, text in statement:
             for code in filter(str.strip, text.rpartition("[")[2].partition("]")[0].split(";")):
                 try:
-                    rows.append(self._row(code))
+                    rows.append(array("d", self._row(code)))  # a quarter of a list's memory
                     lines.append(number)
                 except EvaluationError as error:
                     self.problems.append(Problem(f"{name}, line {number}: {error}"))
@@ -172,7 +174,9 @@ class _Script:
         # People leave out the zeros that pad shorter cost rows.
         if name.endswith("gencost") and rows and all(map(_is_whole_cost, rows)):
             self.workspace.spend(cells=len(rows) * widths.max())
-            return np.array([np.pad(row, (0, widths.max() - len(row))) for row in rows])
+            padded = np.zeros((len(rows), widths.max()))
+            padded[np.arange(widths.max()) < widths[:, None]] = np.concatenate(rows)
+            return padded
         self.problems += [
             Problem(f"{name}, line {lines[k]}: {widths[k]} numbers, where other rows have {usual}")
             for k in np.flatnonzero(widths != usual)
@@ -191,5 +195,5 @@ class _Script:
             return list(evaluate(f"[{code}]", self.workspace).ravel())
 
 
-def _is_whole_cost(row: list[float]) -> bool:
+def _is_whole_cost(row: Sequence[float]) -> bool:
     return len(row) >= 4 and len(row) >= 4 + row[3] * (2 if row[0] == 1 else 1)

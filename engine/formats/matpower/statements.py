@@ -11,7 +11,7 @@ Statement = list[tuple[int, str]]
 _MARK = re.compile(
     r"""(?<![\w)\]}.'])'(?:[^']|'')*+'|"(?:[^"]|"")*+"|[%#].*|\.\.\..*|[][(){};,$]"""
 )
-_MORE_THAN_CELLS = re.compile(r"""[][(){}'"%#$]|\.\.\.""")
+_MORE_THAN_CELLS = re.compile(r"""[][(){}'"%#$]""")
 _TYPOGRAPHY = {0x2212: "-", 0x200B: "", 0xFEFF: "", 0x1A: ""}
 
 
@@ -21,7 +21,7 @@ def split_statements(text: str, strings: list[str]) -> Iterator[Statement]:
     parts: list[str] = []
     depth = first_line = 0
     for number, line in _lines(text):
-        if depth and not parts and not _MORE_THAN_CELLS.search(line):
+        if depth and not parts and "..." not in line and not _MORE_THAN_CELLS.search(line):
             statement.append((number, line))
             continue
         first_line = first_line if parts else number
@@ -67,7 +67,8 @@ def _unless_blank(statement: Statement) -> list[Statement]:
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     """The numbered lines outside block comments."""
     open_comments = 0
-    for number, line in enumerate(re.split(r"\r{0,2}\n|\r", text), 1):
+    lines = re.split(r"\r{0,2}\n|\r", text) if "\r" in text else text.split("\n")
+    for number, line in enumerate(lines, 1):
         line = (line if line.isascii() else line.translate(_TYPOGRAPHY)).strip().rstrip("\x1a")
         if line == "%{":
             open_comments += 1
