@@ -8,7 +8,7 @@ from benchmarks.solvers import GridLens, LightSim, PandaPower, PyPower, Solver
 from benchmarks.timing import interleaved_medians_ms
 
 TARGETS = {"pandapower": 8.0}
-ROUNDS = 11
+ROUNDS = 7
 OURS = "GridLens"
 
 

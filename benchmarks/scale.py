@@ -16,7 +16,8 @@ from benchmarks.report import Report
 from benchmarks.timing import interleaved_medians_ms
 
 CASES = ("case_ACTIVSg10k", "case13659pegase", "case_ACTIVSg25k", "case_ACTIVSg70k")
-METHODS = ("nr", "fdxb")
+# Each method with its cap on iterations. XB needs several hundred on case_ACTIVSg10k.
+METHODS = {"nr": 30, "fdxb": 1_000}
 STARTS = ("flat", "smart", "stored")  # from the least help to the most
 ROUNDS = 5
 LOAD_STEP = 1e-5  # the slack takes all of a change, and on these cases it cannot take much
@@ -38,20 +39,24 @@ class Measured(NamedTuple):
     peak_mb: float
 
 
+def solve(case: engine.Case, method: str, start: str) -> engine.Result:
+    return engine.solve(case, method, start, max_iterations=METHODS[method])
+
+
 def solve_with_tables(case: engine.Case, start: str) -> tuple[object, ...]:
-    result = engine.solve(case, "nr", start)
+    result = solve(case, "nr", start)
     return result.buses, result.branches, result.generators
 
 
 def first_solution(case: engine.Case, method: str) -> tuple[str, engine.Result]:
     for start in STARTS:
-        if (result := engine.solve(case, method, start)).converged:
+        if (result := solve(case, method, start)).converged:
             return start, result
     raise ArithmeticError(f"{method} converges from no start on {case.name}.")
 
 
 def solve_next(case: engine.Case, method: str, start: str, factors: list[float]) -> None:
-    if not engine.solve(case.scale_loads(factors.pop()), method, start).converged:
+    if not solve(case.scale_loads(factors.pop()), method, start).converged:
         raise ArithmeticError(f"{method} fails on {case.name} with changed loads.")
 
 
