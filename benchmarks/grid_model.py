@@ -4,7 +4,13 @@ from math import hypot, radians, sqrt, tau
 from typing import Any
 
 import numpy as np
-from power_grid_model import CalculationMethod, LoadGenType, PowerGridModel, initialize_array
+from power_grid_model import (
+    CalculationMethod,
+    ComponentType,
+    LoadGenType,
+    PowerGridModel,
+    initialize_array,
+)
 from power_grid_model.errors import IterationDiverge
 
 from benchmarks.calibration import MAX_ITERATIONS, Answer
@@ -38,12 +44,12 @@ class GridModel:
             error_tolerance=self.tolerance,
             max_iterations=MAX_ITERATIONS,
             calculation_method=self.method,
-            output_component_types={"node": ["u_pu", "u_angle"]},
+            output_component_types={ComponentType.node: ["u_pu", "u_angle"]},
         )
 
     def answer(self) -> Answer:
         try:
-            nodes = self.solve()["node"]
+            nodes = self.solve()[ComponentType.node]
         except IterationDiverge:
             return Answer(np.zeros(0, complex), converged=False)
         voltage_pu = nodes["u_pu"] * np.exp(1j * nodes["u_angle"])
