@@ -26,7 +26,7 @@ _WIDTHS_PX = np.array([0.5, 0.8, 1.3, 2, 3])
 # What puts a branch ahead of those that merely carry much, whose weight is at most 1.
 _URGENCY = {OVERLOADED: 4, HEAVY: 3, OPEN: 2}
 _CALLOUT_PX, _LEADERS_PX = 140 + 24j, np.array([70, -70, 100, -100, 40, -40])
-_MOST_NAMED_OVERLOADS = 3
+_WIDTH_PER_NAMED_OVERLOAD_PX = 320
 
 
 class Overview:
@@ -188,7 +188,8 @@ class Overview:
                 wanted.append((self.points[row], f"Bus {scene.bus_labels[row]}: {figure} pu"))
         is_over = (scene.branch_kinds == OVERLOADED) & self._within(self.middles, 1)
         loading = scene.run.outcome.branches["loading_percent"]
-        for row in loading.iloc[np.flatnonzero(is_over)].nlargest(_MOST_NAMED_OVERLOADS).index:
+        most = max(1, int(2 * self.half.real * self.zoom / _WIDTH_PER_NAMED_OVERLOAD_PX))
+        for row in loading.iloc[np.flatnonzero(is_over)].nlargest(most).index:
             wanted.append((self.middles[row], f"{scene.branch_labels[row]}: {loading[row]:.1f} %"))
         placed: list[complex] = []
         callouts = []

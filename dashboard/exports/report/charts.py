@@ -43,12 +43,13 @@ def result_charts(comparison: Comparison, speakers: list[Run]) -> list[Chart]:
             if len(shown.base.buses) > MOST_IN_PLACE:
                 caption += " The buses stand in order of voltage, and the band is their usual one."
             charts.append(_profile(shown, "vm_pu", "Voltage at each bus", caption))
-    which = "the busiest branches" if len(shown.base.branches) > MOST_IN_PLACE else "each branch"
+    is_ranked = len(shown.base.branches) > MOST_IN_PLACE
+    which = "the busiest branches" if is_ranked else "each branch"
     if any(run.outcome.branches["loading_percent"].notna().any() for run in speakers):
         caption = "The flow as a share of the branch’s rating. Above 100 % it is overloaded."
         charts.append(_profile(shown, "loading_percent", f"Loading of {which}", caption))
     elif len(speakers[0].outcome.branches):
-        caption = "A negative flow runs from the second bus to the first."
+        caption = "" if is_ranked else "A negative flow runs from the second bus to the first."
         charts.append(_profile(shown, "p_from_mw", f"Power through {which}", caption))
     return charts
 
