@@ -3,11 +3,13 @@
 import json
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from time import monotonic
 from typing import Any
 
 import diskcache
 import multiprocess
+import psutil
 from dash import DiskcacheManager
 from plotly.io.json import to_json_plotly
 
@@ -22,6 +24,20 @@ _REPORT_EVERY_S = 0.2
 _RESULTS_KEPT_S = 600
 
 
+class _Manager(DiskcacheManager):
+    """Dash checks that a job's process exists and then uses it, but it may end in between."""
+
+    def terminate_job(self, job: Any) -> None:
+        with suppress(psutil.NoSuchProcess):
+            super().terminate_job(job)
+
+    def job_running(self, job: Any) -> bool:
+        try:
+            return bool(super().job_running(job))
+        except psutil.NoSuchProcess:
+            return False
+
+
 def job_manager(settings: Settings) -> DiskcacheManager:
     # A plain fork of a threaded server can inherit a held lock, and hang. A fork server has one
     # thread, and has already loaded the solvers.
@@ -29,7 +45,7 @@ def job_manager(settings: Settings) -> DiskcacheManager:
         multiprocess.set_start_method("forkserver", force=True)
         multiprocess.set_forkserver_preload(["dashboard.preload"])
     cache = diskcache.Cache(str(settings.private_folder("jobs")))
-    return DiskcacheManager(cache, expire=_RESULTS_KEPT_S)
+    return _Manager(cache, expire=_RESULTS_KEPT_S)
 
 
 def run_job(
