@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +32,17 @@ class Options:
         ]
         if problems:
             raise CaseError(problems)
+
+
+def checked_options(*values: Any) -> Options:
+    """`Options(*values)`, remembered: checking them takes as long as solving a small case."""
+    try:
+        return _remembered(*values)
+    except TypeError:  # an unhashable value, which is a wrong one
+        return Options(*values)
+
+
+_remembered = lru_cache(maxsize=64, typed=True)(Options)
 
 
 def _is_between(value: object, low: float, high: float) -> bool:

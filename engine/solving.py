@@ -13,9 +13,9 @@ from engine.model.case import Case
 from engine.model.errors import CaseError
 from engine.model.feeder import AnyCase, Feeder
 from engine.network.equations import equations_of, evaluate_mismatch
-from engine.network.prepared import DEAD, prepare
+from engine.network.prepared import prepare
 from engine.operating_point import OperatingPoint
-from engine.options import Options
+from engine.options import Options, checked_options
 from engine.result import Result
 from engine.three_phase.solving import feeder_objection, solve_feeder
 
@@ -44,9 +44,9 @@ def solve(
     method's own cap. `acceleration` is Gauss-Seidel's over-relaxation factor. A feeder has one
     start, its no-load voltages, and no reactive limits.
     """
-    if not isinstance(case, Case | Feeder):
+    if not isinstance(case, AnyCase):
         raise CaseError(f"solve needs a case from load_case, not {type(case).__name__}")
-    options = Options(method, start, tolerance, max_iterations, q_limits, acceleration)
+    options = checked_options(method, start, tolerance, max_iterations, q_limits, acceleration)
     if isinstance(case, Feeder):
         compile_phase_method(method)
         return _solve_feeder(case, options)
@@ -104,7 +104,7 @@ def _solve(case: Case, options: Options) -> Result:
     cap = options.max_iterations
     controls = _controls(options)
     held = None
-    if network.kind.min() == DEAD:
+    if not network.is_energised:
         attempt = Attempt(voltage, np.zeros(1), Stop.NO_SOURCE)
     elif objection := method.objection(network):
         largest = evaluate_mismatch(equations, voltage, voltage.copy(), voltage.copy())

@@ -14,6 +14,7 @@ from engine.model.errors import CaseError, Problem
 from engine.model.table import Table
 
 T = TypeVar("T")
+_REAL = float | int | np.integer | np.floating
 
 
 @dataclass(frozen=True)
@@ -90,10 +91,8 @@ class Grid:
         """A new case with every load's P and Q multiplied by `factor`."""
         check_load_factor(factor)
         loads = vars(self)["loads"]
-        scaled = {name: getattr(loads, name) * factor for name in ("p_mw", "q_mvar")}
-        for array in scaled.values():
-            array.flags.writeable = False
-        return self._copy(loads=type(loads)(**{**vars(loads), **scaled}))
+        scaled = loads.with_arrays(p_mw=loads.p_mw * factor, q_mvar=loads.q_mvar * factor)
+        return self._copy(loads=scaled)
 
     def with_about(self, about: About) -> Self:
         return self._copy(about=about)
@@ -190,5 +189,5 @@ def check_load_factor(factor: float) -> None:
 
 
 def _is_number(value: Any) -> bool:
-    is_real = isinstance(value, int | float | np.integer | np.floating)
+    is_real = isinstance(value, _REAL)
     return is_real and not isinstance(value, bool) and not math.isnan(value)

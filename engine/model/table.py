@@ -63,7 +63,15 @@ class Table:
 
     def with_columns(self, changed: Mapping[str, Any], problems: list[Problem]) -> Self:
         arrays = {name: self._parse_column(name, new, problems) for name, new in changed.items()}
-        return dataclasses.replace(self, **arrays)
+        return self.with_arrays(**arrays)
+
+    def with_arrays(self, **arrays: Array) -> Self:
+        """A copy with these columns, which the caller vouches for and gives up."""
+        for array in arrays.values():
+            array.setflags(write=False)
+        new = object.__new__(type(self))
+        vars(new).update(vars(self), **arrays)
+        return new
 
     def row_problems(self) -> list[Problem]:
         """Faults that involve several columns or rows."""

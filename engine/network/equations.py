@@ -11,6 +11,9 @@ from engine.linalg.pattern import Pattern
 from engine.model.case import Case
 from engine.network.prepared import PQ, PV, Network
 
+# The last three fields of `Equations`.
+Schedule = tuple[Complexes, Complexes, Complexes]
+
 
 class Equations(NamedTuple):
     """S(V) = `scheduled_at(V)`: for P at PQ and PV buses, and for Q at PQ buses.
@@ -29,10 +32,11 @@ class Equations(NamedTuple):
 
 def load_parts_pu(case: Case, network: Network) -> Complexes:
     """Each bus's constant-power, -current and -impedance load at 1 pu, as three rows."""
-    loads, rows = case.loads, case.bus_positions["loads", "bus"]
-    shares = loads.current_percent, loads.impedance_percent
-    powers = loads.p_mw, loads.q_mvar, loads.in_service
-    return _sum_loads(network.topology.place, rows, *powers, *shares, case.base_mva)
+    less_power, *varying = _schedule(case, network, np.zeros_like(network.generation_pu))
+    parts = np.zeros((3, len(less_power)), np.complex128)
+    parts[0] -= less_power
+    parts[1:, : len(varying[0])] = varying
+    return parts
 
 
 def demand_pu(case: Case, network: Network, vm_pu: Floats | float = 1.0) -> Complexes:
@@ -43,21 +47,20 @@ def demand_pu(case: Case, network: Network, vm_pu: Floats | float = 1.0) -> Comp
 
 
 def equations_of(case: Case, network: Network) -> Equations:
-    parts, loads = load_parts_pu(case, network), case.loads
-    varies = np.count_nonzero(loads.current_percent) or np.count_nonzero(loads.impedance_percent)
-    size = None if varies else 0
-    return Equations(
-        network.topology.pattern,
-        network.admittance,
-        network.kind,
-        network.generation_pu - parts[0],
-        parts[1, :size],
-        parts[2, :size],
-    )
+    schedule = _schedule(case, network, network.generation_pu)
+    return Equations(network.topology.pattern, network.admittance, network.kind, *schedule)
+
+
+def _schedule(case: Case, network: Network, generation_pu: Complexes) -> Schedule:
+    loads, rows = case.loads, case.bus_positions["loads", "bus"]
+    shares = loads.current_percent, loads.impedance_percent
+    powers = loads.p_mw, loads.q_mvar, loads.in_service
+    return _less_loads(generation_pu, network.topology.place, rows, *powers, *shares, case.base_mva)
 
 
 @kernel
-def _sum_loads(
+def _less_loads(
+    generation_pu: Complexes,
     place: Integers,
     rows: Integers,
     p_mw: Floats,
@@ -66,18 +69,20 @@ def _sum_loads(
     current_percent: Floats,
     impedance_percent: Floats,
     base_mva: float,
-) -> Complexes:
-    parts = np.zeros((3, len(place)), np.complex128)
+) -> Schedule:
+    varies = largest_magnitude(current_percent) + largest_magnitude(impedance_percent) > 0
+    scheduled_pu = generation_pu.copy()
+    varying_pu = np.zeros((2, len(place) if varies else 0), np.complex128)
     for load in range(len(rows)):
         if is_on[load]:
             bus, power = place[rows[load]], complex(p_mw[load] / base_mva, q_mvar[load] / base_mva)
-            if current_percent[load] or impedance_percent[load]:
+            if varies:
                 current, impedance = current_percent[load] / 100, impedance_percent[load] / 100
-                parts[1, bus] += power * current
-                parts[2, bus] += power * impedance
+                varying_pu[0, bus] += power * current
+                varying_pu[1, bus] += power * impedance
                 power *= 1 - current - impedance
-            parts[0, bus] += power
-    return parts
+            scheduled_pu[bus] -= power
+    return scheduled_pu, varying_pu[0], varying_pu[1]
 
 
 @kernel

@@ -27,6 +27,7 @@ class Network:
     shunt_pu: Complexes
     admittance: Complexes  # on topology.pattern
     kind: Array
+    is_energised: bool  # anywhere
     generator_place: Integers
     is_running: Flags  # in service, and energised
     generation_pu: Complexes
@@ -90,6 +91,7 @@ def _build_network(case: Case) -> Network:
         shunt_pu=shunt_pu,
         admittance=topology.assemble(ports, shunt_pu),
         kind=kind,
+        is_energised=bool(is_live.any()),
         generator_place=generator_place,
         is_running=is_running,
         generation_pu=total_pu(generators.p_mw + 1j * generators.q_mvar),

@@ -19,13 +19,17 @@ def watching_superlu(module):
     return patch.object(module, "splu", wraps=module.splu)
 
 
-def resonant_ring():
+def resonant_ring(capacitor_pu=-0.1):
     """A capacitor cancels the line at bus 2, which is eliminated first: its pivot is zero."""
     return engine.Case(
         buses={"bus": [2, 1, 3, 4], "type": ["pq", "slack", "pq", "pq"]},
         loads={"bus": [2, 3, 4], "p_mw": [5, 20, 10], "q_mvar": [1, 5, 2]},
         generators={"bus": [1]},
-        branches={"from_bus": [1, 3, 2, 4], "to_bus": [3, 2, 4, 1], "x_pu": [0.1, 0.1, -0.1, 0.2]},
+        branches={
+            "from_bus": [1, 3, 2, 4],
+            "to_bus": [3, 2, 4, 1],
+            "x_pu": [0.1, 0.1, capacitor_pu, 0.2],
+        },
     )
 
 
@@ -39,6 +43,15 @@ def test_a_zero_pivot_falls_back_and_solves(method, module):
         assert_allclose(result.buses.va_deg, dc_solution(case)[0], 0, 1e-9)
     else:
         assert imbalance_mva(case, result) < 1e-5
+
+
+def test_newton_takes_back_a_step_that_a_tiny_pivot_spoiled():
+    with watching_superlu(block_lu) as superlu:
+        result = engine.solve(resonant_ring(-0.1 - 3e-17))
+    assert superlu.called
+    exact = engine.solve(resonant_ring())
+    assert_allclose(result.mismatch_history[:2], exact.mismatch_history[:2], 1e-9)
+    assert_allclose(result.buses.vm_pu, exact.buses.vm_pu, 0, 1e-8)
 
 
 @pytest.mark.parametrize(("method", "module"), FALLBACKS)
