@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 
 from engine.arrays import Complexes, Floats
 from engine.linalg.blocks import ZERO, Block, Slot, apply, less_product, load, product, store
+from engine.linalg.elementwise import largest_magnitude
 from engine.linalg.fill import MOST_LISTED_NEIGHBOURS, Fill
 from engine.linalg.kernel import kernel
 from engine.linalg.pattern import Pattern
@@ -18,6 +19,7 @@ from engine.linalg.rows import find_entry
 
 SMALLEST_RELATIVE_PIVOT = 1e-12
 LARGEST_RELATIVE_RESIDUAL = 1e-6
+LARGEST_SAFE_MULTIPLIER = 1e4
 
 
 @kernel
@@ -92,6 +94,12 @@ def _subtract(blocks: Floats, slot: Slot, a: Block, b: Block) -> None:
 
 
 @kernel
+def has_grown(fill: Fill, factors: Floats) -> bool:
+    """Whether elimination may have magnified rounding errors, so that a solve needs checking."""
+    return largest_magnitude(_parts(fill, factors)[2].reshape(-1)) > LARGEST_SAFE_MULTIPLIER
+
+
+@kernel
 def is_accurate(pattern: Pattern, matrix: Floats, rhs: Complexes, x: Complexes) -> bool:
     start, column = pattern.start, pattern.column
     error = size = 0.0
@@ -115,7 +123,7 @@ def solve_guarded(
     if not factorise(pattern.fill, factors):
         return False
     substitute(pattern.fill, factors, rhs, x)
-    return is_accurate(pattern, matrix, rhs, x)
+    return not has_grown(pattern.fill, factors) or is_accurate(pattern, matrix, rhs, x)
 
 
 def to_sparse_blocks(pattern: Pattern, matrix: Floats) -> sparse.csc_array:

@@ -9,11 +9,10 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats, Indices
 from engine.linalg import block_lu
-from engine.linalg.block_lu import allocate, clear, factorise, is_accurate, substitute
+from engine.linalg.block_lu import allocate, clear, factorise, has_grown, is_accurate, substitute
 from engine.linalg.blocks import load, mixed, store
 from engine.linalg.elementwise import (
     SERIES_REACH_RAD,
-    copy,
     largest_magnitude,
     phasor,
     small_phasor,
@@ -22,9 +21,6 @@ from engine.linalg.kernel import kernel
 from engine.methods.method import Attempt, Controls, Stop, judge
 from engine.network.equations import Equations, compare_with_schedule, load_slope
 from engine.network.prepared import PQ, PV, Network
-
-# A step that leaves more of the mismatch than this has its linear solve checked.
-DOUBTFUL_PROGRESS = 0.5
 
 
 def iterate(_: Network, equations: Equations, voltage: Complexes, controls: Controls) -> Attempt:
@@ -47,23 +43,20 @@ def run_steps(
 ) -> tuple[Stop, int]:
     """Run until done, or until the step from `voltage` needs pivoting."""
     pattern, factors = equations.pattern, allocate(equations.pattern)
-    power, mismatch = np.empty_like(voltage), np.empty_like(voltage)
-    before, step = np.empty_like(voltage), np.empty_like(voltage)
-    first = iteration
+    power, mismatch, step = np.empty_like(voltage), np.empty_like(voltage), np.empty_like(voltage)
     while True:
         clear(factors)
         largest = linearise(equations, voltage, pattern.factor_slot, factors, power, mismatch)
-        is_doubtful = iteration > first and not largest < DOUBTFUL_PROGRESS * history[iteration - 1]
-        if is_doubtful and not _is_newton_step(equations, before, step):
-            copy(before, voltage)
-            return Stop.SINGULAR, iteration - 1
         stop = judge(history, iteration, largest, tolerance_pu)
         if stop != Stop.RUNNING:
             return stop, iteration
         if not factorise(pattern.fill, factors):
             return Stop.SINGULAR, iteration
         substitute(pattern.fill, factors, mismatch, step)
-        copy(voltage, before)
+        if has_grown(pattern.fill, factors):
+            jacobian, _ = linear_system(equations, voltage)
+            if not is_accurate(pattern, jacobian, mismatch, step):
+                return Stop.SINGULAR, iteration
         take_step(voltage, step)
         iteration += 1
 
@@ -125,9 +118,3 @@ def take_step(voltage: Complexes, step: Complexes) -> None:
     else:
         for bus in range(len(voltage)):
             voltage[bus] *= phasor(1.0 + step[bus].imag, step[bus].real)
-
-
-@kernel
-def _is_newton_step(equations: Equations, voltage: Complexes, step: Complexes) -> bool:
-    jacobian, mismatch = linear_system(equations, voltage)
-    return is_accurate(equations.pattern, jacobian, mismatch, step)

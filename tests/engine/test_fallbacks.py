@@ -45,7 +45,7 @@ def test_a_zero_pivot_falls_back_and_solves(method, module):
         assert imbalance_mva(case, result) < 1e-5
 
 
-def test_newton_takes_back_a_step_that_a_tiny_pivot_spoiled():
+def test_a_tiny_pivot_does_not_spoil_a_newton_step():
     with watching_superlu(block_lu) as superlu:
         result = engine.solve(resonant_ring(-0.1 - 3e-17))
     assert superlu.called
