@@ -23,5 +23,5 @@ def test_an_outage_is_ranked_examined_opened_and_undone(visitor):
 
     eventually(both_are_drawn)
     browser.find_element("#undo").click()
-    click_text(browser, "Generator outages")
+    browser.find_element("#outages-generators").click()
     browser.wait_for_contains_text("#outages-summary", "of 13 outages")

@@ -35,7 +35,7 @@ def details(outage: Outage, aftermath: Aftermath, units: Units) -> list[Componen
     found = aftermath.violations
     rows = [
         *_group("New violations", found[found["is_new"]], "bad"),
-        *_group("Already in the base", found[~found["is_new"]], ""),
+        *_group("Base violations", found[~found["is_new"]], ""),
         *_totals(aftermath.totals, units),
     ]
     parts = [html.P(_outcome(aftermath, units)), html.Table(html.Tbody(rows))]
