@@ -11,15 +11,12 @@ from dashboard.services import Services
 from dashboard.services.cases import digest_of
 from dashboard.study.actions.outages import Outage
 from dashboard.study.model import Scenario, Study
-from engine import Case, Result, screen_outages
-from engine.methods.auto import DOUBTFUL_VM_PU
+from engine import Result, screen_outages
 from engine.model.edits import apply_edits
-from engine.model.feeder import AnyCase
 from engine.progress import Progress, ignore_progress
 from engine.studies.outages.effects import readings_of
 from engine.studies.outages.outage import Outage as Element
-from engine.studies.outages.outage import without
-from engine.studies.outages.separate import solve_carefully, solve_warm, storing_voltages
+from engine.studies.outages.separate import solve_carefully, solve_outage, warmed
 
 _VERSION = 1  # of the cached fields
 _LIMIT = ["kind", "side", "row"]
@@ -70,23 +67,14 @@ def examine(
         case = apply_edits(base, scenario.edits)
         apply_edits(case, [outage.edit])  # refuses a row that the case lacks
         element = case.tables[outage.table].element_name(outage.row - 1)
-        if is_diverged or not (after := _solve_without(case, outage, q_limits)).converged:
+        lost = Element(outage.table, outage.row - 1)
+        if is_diverged or not (after := solve_outage(warmed(case), lost, q_limits)).converged:
             return vars(Aftermath(element, converged=False))
         return vars(_aftermath(element, solve_carefully(case, q_limits), after))
 
     edits, place = scenario.to_data()["edits"], (outage.table, outage.row)
     content = ["outage", _VERSION, digest_of(base), edits, place, q_limits, is_diverged]
     return Aftermath(**services.cache.get_or_compute(content, compute)[0])
-
-
-def _solve_without(case: AnyCase, outage: Outage, q_limits: bool) -> Result:
-    """By the screening's own steps, so that both reach the same solution."""
-    element = Element(outage.table, outage.row - 1)
-    if isinstance(case, Case):
-        result = solve_warm(storing_voltages(case, solve_carefully(case, False)), element, q_limits)
-        if result.converged and result.buses["vm_pu"].min() >= DOUBTFUL_VM_PU:
-            return result
-    return solve_carefully(without(case, element), q_limits)
 
 
 def _aftermath(element: str, before: Result, after: Result) -> Aftermath:

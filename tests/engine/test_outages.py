@@ -132,6 +132,10 @@ def test_a_feeder_ranks_by_the_load_cut_off(name):
     assert unserved_mw.iloc[0] == pytest.approx(case.loads.p_mw.sum())
 
 
+def test_among_equal_loads_the_outage_nearest_the_source_is_first():
+    assert list(engine.screen_outages(engine.load_case("ieee4")).table["rank"]) == [1, 2, 3]
+
+
 def test_threads_do_not_change_the_table():
     case = engine.load_case("ieee300")
     one, three = (engine.screen_outages(case, threads).table for threads in (1, 3))

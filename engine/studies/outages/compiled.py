@@ -9,6 +9,7 @@ from engine.linalg.elementwise import copy
 from engine.linalg.kernel import kernel
 from engine.methods.method import Stop
 from engine.methods.newton import run_steps
+from engine.methods.starts import stored_start
 from engine.model.case import Case
 from engine.network.bridges import Cuts, find_cuts
 from engine.network.equations import Equations, demand_pu, equations_of
@@ -46,13 +47,13 @@ class Intact(NamedTuple):
     generators: GeneratorTrips
 
 
-def intact_network(case: Case, voltage: Complexes) -> Intact:
-    """`voltage` is the base case's solution, in elimination order."""
+def intact_network(case: Case) -> Intact:
+    """The case's stored voltages must be its solution."""
     network = prepare(case)
     demand_mw = demand_pu(case, network).real * case.base_mva
     return Intact(
         equations_of(case, network),
-        voltage,
+        stored_start(case, network),
         network.topology.place,
         demand_mw,
         float(demand_mw[network.kind == DEAD].sum()),

@@ -75,7 +75,7 @@ def _severity(case: AnyCase, effects: Array, cut_off_mw: Floats) -> Floats:
 def _ranks(effects: Array, severity: Floats, is_radial: bool) -> Integers:
     """Among equals, the one that comes nearest to a limit goes first."""
     worst_first = [
-        *([effects["unserved_mw"]] if is_radial else []),
+        *([effects["unserved_mw"], effects["buses_cut_off"]] if is_radial else []),
         ~effects["converged"],
         severity,
         effects["max_loading_percent"],

@@ -12,8 +12,6 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.methods.auto import DOUBTFUL_VM_PU
-from engine.methods.starts import stored_start
 from engine.model.case import Case
 from engine.model.errors import CaseError
 from engine.model.feeder import AnyCase, Feeder
@@ -26,7 +24,13 @@ from engine.studies.outages.compiled import intact_network, screen_compiled
 from engine.studies.outages.effects import EFFECTS, yardstick_of
 from engine.studies.outages.outage import Outage, list_outages, without
 from engine.studies.outages.ranking import outage_table
-from engine.studies.outages.separate import record, solve_carefully, solve_warm, storing_voltages
+from engine.studies.outages.separate import (
+    is_trusted,
+    record,
+    solve_carefully,
+    solve_outage,
+    warmed,
+)
 
 # Outages times buses in one compiled call: some 10 ms, after which progress is reported.
 BUSES_PER_BATCH = 50_000
@@ -99,33 +103,22 @@ def _screen(
 
 def _screen_for(case: AnyCase, base: Result, q_limits: bool) -> tuple[Screen, int]:
     """How to screen this case, and how many outages to take at once."""
-    yardstick = yardstick_of(case, base)
+    yardstick, warm_case = yardstick_of(case, base), warmed(case)
 
-    def retry(outages: list[Outage], effects: Array) -> None:
-        """A failed warm start proves nothing, and a very low voltage may be a false solution."""
-        is_sound = effects["converged"] & ~(effects["vm_min_pu"] < DOUBTFUL_VM_PU)
-        for index in np.flatnonzero(~is_sound).tolist():
-            result = solve_carefully(without(case, outages[index]), q_limits)
-            record(result, yardstick, effects, index)
+    def screen_separately(outages: list[Outage], effects: Array) -> None:
+        record(solve_outage(warm_case, outages[0], q_limits), yardstick, effects, 0)
 
-    if isinstance(case, Feeder):
-        return retry, 1
-    # From the solution without limits, buses switch to their limits as in a separate solve.
-    warm = storing_voltages(case, solve_carefully(case, False) if q_limits else base)
-    if q_limits:
-
-        def screen_within_limits(outages: list[Outage], effects: Array) -> None:
-            record(solve_warm(warm, outages[0], q_limits), yardstick, effects, 0)
-            retry(outages, effects)
-
-        return screen_within_limits, 1
-    intact = intact_network(case, stored_start(warm, prepare(case)))
+    if q_limits or not isinstance(warm_case, Case):
+        return screen_separately, 1
+    intact = intact_network(warm_case)
     first_number = {"branches": 0, "generators": len(case.branches)}
 
     def screen(outages: list[Outage], effects: Array) -> None:
         elements = np.array([first_number[table] + position for table, position in outages])
         screen_compiled(intact, yardstick, elements, effects)
-        retry(outages, effects)
+        for index in np.flatnonzero(~is_trusted(effects["converged"], effects["vm_min_pu"])):
+            result = solve_carefully(without(case, outages[index]), q_limits)
+            record(result, yardstick, effects, int(index))
 
     return screen, max(1, BUSES_PER_BATCH // len(case.buses))
 
