@@ -19,6 +19,7 @@ EDITS = 15
 STARTS = 15
 LARGE_CASE = "case9241pegase"
 _ROW = 2
+_TYPING_GAP_S, _STILL_S = 0.2, 0.6
 
 # A task queued from an animation frame runs once that frame has been painted. A chart may draw
 # twice, so the clock stops at the last paint before the page falls quiet.
@@ -69,7 +70,8 @@ def time_edit_s(browser: Visitor, p_mw: float) -> float:
     field.send_keys(Keys.CONTROL, "a")
     field.send_keys(f"{p_mw:g}")
     driver.execute_script(_WATCH)
-    ActionChains(driver).send_keys(Keys.ENTER).perform()
+    # The driver's own scripts run on the page's thread, so it keeps still while the clock runs.
+    ActionChains(driver).pause(_TYPING_GAP_S).send_keys(Keys.ENTER).pause(_STILL_S).perform()
     elapsed_ms: float = driver.execute_async_script("timedEdit.then(arguments[0])")
     summary = browser.find_element("#compare-summary").text
     if "Both methods agree" not in summary or "cached" in summary:

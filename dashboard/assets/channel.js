@@ -34,7 +34,14 @@ window.gridlens = window.gridlens || {};
     return request({ type: "open", path: location.pathname.slice(gridlens.rootPath().length) });
   };
 
-  gridlens.send = (action) => dash_clientside.set_props("request", { data: request(action) });
+  // Not a callback's output, or Dash would hold its listeners back until the reply.
+  const draft = (actions) => dash_clientside.set_props("draft", { data: { study, actions } });
+
+  gridlens.send = (action) => {
+    const data = request(action);
+    dash_clientside.set_props("request", { data });
+    if (!isOutlineDue) draft(data.actions);
+  };
 
   gridlens.isWaiting = () => pending.length > 0;
 
@@ -48,9 +55,10 @@ window.gridlens = window.gridlens || {};
     // Every callback costs time, so those that a load cannot affect do not hear of it.
     const isOutlineNew = isOutlineDue || study.id !== reply.study.id;
     const areRefusalsNew = isOutlineNew || hadRefusals || reply.refusals.length > 0;
+    study = reply.study;
+    if (isOutlineDue) draft([]);
     isOutlineDue &&= pending.length > 0;
     hadRefusals = reply.refusals.length > 0;
-    study = reply.study;
     if (reply.path !== null) paths.set(study.id, reply.path);
     const path = paths.get(study.id) ?? "";
     const address = gridlens.rootPath() + path;

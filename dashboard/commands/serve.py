@@ -4,6 +4,7 @@ import errno
 import gc
 import logging
 import socket
+import sys
 import threading
 import webbrowser
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -17,6 +18,9 @@ from dashboard.settings import DEFAULT_PORT, Settings
 
 _LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _THREADS = 8
+_LOAD_REST_AFTER_S = 0.3  # the first request has its own setting up to do
+# Saving an edit gives way at every query, and would wait Python's usual 5 ms for each turn.
+_THREAD_TURN_S = 0.0005
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -48,13 +52,15 @@ def _serve(listener: socket.socket, settings: Settings, url: str, opens_browser:
         import waitress
 
         from dashboard.app import create_app
-        from dashboard.services.cases import bundled_cases
-        from dashboard.services.solver import warm_up
+        from dashboard.services.cache import ResultCache
+        from dashboard.services.solver import warm_up_first_screen
 
         app = create_app(settings)
-    warm_up()
-    # The picker's list is ready long before a browser has loaded the page and asks for it.
-    threading.Thread(target=bundled_cases, daemon=True).start()
+    warm_up_first_screen(ResultCache(settings.private_folder("cache")))
+    rest = threading.Timer(_LOAD_REST_AFTER_S, _load_rest)
+    rest.daemon = True
+    rest.start()
+    sys.setswitchinterval(_THREAD_TURN_S)
     server = waitress.create_server(app.server, sockets=[listener], threads=_THREADS)
     # Every page load queues a few requests, and waitress would warn of each.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
@@ -63,6 +69,15 @@ def _serve(listener: socket.socket, settings: Settings, url: str, opens_browser:
         # Some browsers do not return until they are closed.
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
     server.run()
+
+
+def _load_rest() -> None:
+    """What the first screen can do without. It loads while a browser loads the page."""
+    from dashboard.services.cases import bundled_cases
+    from dashboard.services.solver import warm_up
+
+    bundled_cases()
+    warm_up()
 
 
 @contextmanager

@@ -177,13 +177,14 @@ def _marks(
         return {"type": "scatter", "mode": "lines", "line": line, **fill}
     if values.size > MOST_MARKERS:
         return {"type": "scatter", "mode": "lines", "line": look.line(1.5)}
-    marker = look.marker(float(np.clip(72 / count**0.5, 5, 10)))
+    symbols = look.marker(float(np.clip(72 / count**0.5, 5, 10)))
     # Neighbours in a feeder's table need not be neighbours on the feeder.
     if is_joined := count <= MOST_JOINED_BUSES and not comparison.is_three_phase:
         # Zooming in brings back the rest.
-        marker["maxdisplayed"] = 0 if count <= MOST_MARKED_ON_A_LINE else MOST_MARKED_ON_A_LINE // 3
+        is_crowded = count > MOST_MARKED_ON_A_LINE
+        symbols["maxdisplayed"] = MOST_MARKED_ON_A_LINE // 3 if is_crowded else 0
     mode = "lines+markers" if is_joined else "markers"
-    return {"type": "scatter", "mode": mode, "line": look.line(1.4), "marker": marker}
+    return {"type": "scatter", "mode": mode, "line": look.line(1.4), "marker": symbols}
 
 
 def _faded(colour: str) -> str:

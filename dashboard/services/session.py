@@ -16,11 +16,20 @@ from dashboard.study.model import Model, Study
 MAX_PENDING_ACTIONS = 200
 
 
-class Request(Model):
-    """`serial` counts the tab's actions, up to the last of these."""
+class Draft(Model):
+    """A study, and the actions that have not been answered yet."""
 
     study: Study
     actions: list[dict[str, Any]] = Field(max_length=MAX_PENDING_ACTIONS)
+
+    def foreseen(self, cases: Cases) -> Study:
+        """What `answer` will make of edits. Nothing is saved, and faults are left to it to tell."""
+        return apply_actions(self.study, self.actions, Context(cases.base))
+
+
+class Request(Draft):
+    """`serial` counts the tab's actions, up to the last of these."""
+
     writer: str = Field(pattern=r"^\w{1,40}$")
     serial: int = Field(ge=0, lt=2**31)
 

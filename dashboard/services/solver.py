@@ -1,7 +1,11 @@
 """Power flows for a study, through the cache."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
+
+import numba
+from numba.core import event
 
 from dashboard.runs import Comparison, Outcome, Run
 from dashboard.services.cache import ResultCache
@@ -24,6 +28,22 @@ def warm_up() -> None:
         compile_method(method)
         compile_phase_method(method)
     compile_screening()
+
+
+def warm_up_first_screen(cache: ResultCache) -> None:
+    """Load the default methods' kernels. If any other may need compiling, do all of `warm_up`."""
+    with event.install_recorder("numba:compile") as compilations:
+        for method in Study().methods:
+            compile_method(method)
+
+    def compile_all() -> bool:
+        warm_up()
+        return True
+
+    # The cache's keys change with the engine's source, as the kernels do.
+    cache.get_or_compute(["kernels compiled", numba.__version__, sys.version], compile_all)
+    if compilations.buffer:
+        warm_up()
 
 
 class Solver:

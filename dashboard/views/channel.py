@@ -23,6 +23,7 @@ def stores(study: Study) -> list[Component]:
     return [
         dcc.Store(ids.STUDY, data=study.to_data()),
         dcc.Store(ids.OUTLINE, data=study.to_data()),
+        dcc.Store(ids.DRAFT),
         dcc.Store(ids.REFUSED),
         dcc.Store(ids.REQUEST),
         dcc.Store(ids.REPLY),

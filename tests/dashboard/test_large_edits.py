@@ -74,12 +74,27 @@ def test_an_edit_sends_the_edit_and_not_the_case(client, earlier):
 
 def test_the_overview_is_small_and_its_hidden_charts_are_not_sent(client, monkeypatch):
     monkeypatch.setattr("dashboard.views.jobs.monotonic", lambda: 0)  # never becomes a job
-    study = Study(case=CASE).to_data()
-    _, shown = call(client, "voltages.figure", study, "light", "overview", "vm_pu", "p_from_mw")
+    draft = {"study": Study(case=CASE).to_data(), "actions": []}
+    _, shown = call(client, "voltages.figure", draft, "light", "overview", "vm_pu", "p_from_mw")
     assert "voltages" in shown.json["response"]
     assert len(shown.data) < 40_000
-    _, hidden = call(client, "voltages.figure", study, "light", "tables", "vm_pu", "p_from_mw")
+    _, hidden = call(client, "voltages.figure", draft, "light", "tables", "vm_pu", "p_from_mw")
     assert list(hidden.json["response"]) == ["compare-summary"]
+
+
+def test_a_draft_is_drawn_as_the_study_that_will_be_saved(client, monkeypatch):
+    monkeypatch.setattr("dashboard.views.jobs.monotonic", lambda: 0)
+    cells = [{"row": row, "column": "p_mw", "value": text} for row, text in ((2, "40"), (3, "x"))]
+    actions = [{"type": "set_cells", "table": "loads", "cells": cells}]
+    draft = {"study": Study().to_data(), "actions": actions}
+    _, reply = call(client, "reply.data", draft | {"writer": "draft", "serial": 1})
+    saved = {"study": reply.json["response"]["reply"]["data"]["study"], "actions": []}
+    early, late = (
+        call(client, "voltages.figure", data, "light", "overview", "vm_pu", "p_from_mw")[1]
+        for data in (draft, saved)
+    )
+    assert early.json["response"]["voltages"] == late.json["response"]["voltages"]
+    assert "21.130 MW" in early.text  # PYPOWER's losses for 40 MW at bus 3
 
 
 @pytest.mark.parametrize("accepted", ["gzip", "gzip, deflate, br, zstd"])

@@ -1,10 +1,11 @@
 import os
 import stat
 
+import numba
 import pytest
 
 import engine
-from dashboard.services import Services
+from dashboard.services import Services, solver
 from dashboard.services.cache import ResultCache
 from dashboard.settings import Settings, SettingsError
 from dashboard.study.model import SolveOptions, Study
@@ -68,3 +69,16 @@ def test_an_unusable_data_folder_is_explained(tmp_path):
 def test_a_browser_cannot_name_a_file_as_its_case(tmp_path):
     with pytest.raises(engine.CaseError, match="no case called"):
         Services(Settings(tmp_path)).solver.compare(Study(case="datasets/ieee14.json"))
+
+
+def test_a_start_leaves_kernels_for_later_only_when_all_are_compiled(tmp_path, monkeypatch):
+    cache, full = ResultCache(tmp_path), []
+    monkeypatch.setattr(solver, "warm_up", lambda: full.append(True))
+    monkeypatch.setattr(solver, "compile_method", lambda _: None)
+    solver.warm_up_first_screen(cache)
+    solver.warm_up_first_screen(cache)
+    assert len(full) == 1
+
+    monkeypatch.setattr(solver, "compile_method", lambda _: numba.njit(lambda: 1)())
+    solver.warm_up_first_screen(cache)  # as after the kernels' folder was deleted
+    assert len(full) == 2

@@ -15,12 +15,13 @@ from dashboard.figures.style import empty_figure, theme_named
 from dashboard.quantities import QUANTITIES, Quantity
 from dashboard.runs import Comparison, Run
 from dashboard.services import Services
+from dashboard.services.session import Draft
 from dashboard.study.model import Study
 from dashboard.views.compare import grid, ids, sensitivity
 from dashboard.views.compare.feeder import feeder_cards
 from dashboard.views.compare.page import PANELS
 from dashboard.views.compare.summary import refusal, summary
-from dashboard.views.ids import STUDY, THEME
+from dashboard.views.ids import DRAFT, STUDY, THEME
 from dashboard.views.jobs import register_job
 from dashboard.views.widgets import balanced_only, show_chosen, static
 from engine import CaseError, Feeder
@@ -65,7 +66,16 @@ def _overview(app: Dash, services: Services) -> None:
         Input(name, "value") for name in (ids.VIEW, ids.VOLTAGE_QUANTITY, ids.FLOW_QUANTITY)
     ]
     outputs = [Output(ids.SUMMARY, "children"), *charts, Output(ids.FEEDER_CARDS, "children")]
-    register_job(app, services, show_overview, outputs, [_STUDY, _THEME, *switches], patience_s=1)
+    inputs = [Input(DRAFT, "data"), _THEME, *switches]
+    register_job(app, services, show_draft, outputs, inputs, patience_s=1)
+
+
+def show_draft(services: Services, progress: Progress, data: Data | None, *rest: str) -> list[Any]:
+    """A load edit is drawn while it is being saved, and not a round trip later."""
+    if data is None:
+        raise PreventUpdate  # the page's address has not been answered yet
+    study = Draft.parse(data).foreseen(services.cases)
+    return show_overview(services, progress, study.to_data(), *rest)
 
 
 def show_overview(
