@@ -6,6 +6,8 @@
 window.gridlens = window.gridlens || {};
 
 (() => {
+  const MOST_YIELD_MS = 100;
+  const FRAME_MS = 17;
   let study = null;
   let pending = [];
   let serial = 0;
@@ -45,6 +47,16 @@ window.gridlens = window.gridlens || {};
 
   gridlens.isWaiting = () => pending.length > 0;
 
+  // The cell already shows what was typed, so charts that are about to arrive go first.
+  const afterDraftIsDrawn = async () => {
+    const isLoading = () => document.querySelector('#convergence[data-dash-is-loading="true"]');
+    if (!isLoading()) return;
+    const deadline = performance.now() + MOST_YIELD_MS;
+    const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+    while (isLoading() && performance.now() < deadline) await pause(10);
+    await pause(FRAME_MS);
+  };
+
   gridlens.receive = (reply) => {
     const { no_update } = dash_clientside;
     if (!reply) return [no_update, no_update, no_update];
@@ -67,7 +79,8 @@ window.gridlens = window.gridlens || {};
     if (reply.path !== null || reply.is_unsaved) {
       document.body.classList.toggle("is-unsaved", reply.is_unsaved);
     }
-    return [study, isOutlineNew ? study : no_update, areRefusalsNew ? reply.refusals : no_update];
+    if (!areRefusalsNew) return afterDraftIsDrawn().then(() => [study, no_update, no_update]);
+    return [study, isOutlineNew ? study : no_update, reply.refusals];
   };
 
   gridlens.notify = (message) => {
