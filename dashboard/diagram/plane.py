@@ -1,7 +1,8 @@
 """Plane geometry. `ends` is always an array with a row of two bus positions a branch."""
 
+from typing import Any
+
 import numpy as np
-from scipy.spatial import KDTree
 
 from engine.arrays import Complexes, Floats, Integers
 
@@ -10,7 +11,9 @@ def unit(vectors: Complexes) -> Complexes:
     return np.asarray(vectors / np.maximum(abs(vectors), 1e-9), complex)
 
 
-def index_of(points: Complexes) -> KDTree:
+def index_of(points: Complexes) -> Any:
+    from scipy.spatial import KDTree  # it would slow every start
+
     return KDTree(np.column_stack([points.real, points.imag]))
 
 

@@ -31,6 +31,9 @@ def match_rows(tables: Sequence[pd.DataFrame]) -> tuple[list[str], list[Integers
 
     Row numbers will not do, because two scenarios may each add a different branch.
     """
+    keys = [key for key in ("bus", "from_bus", "to_bus") if tables and key in tables[0]]
+    if keys and all(table[key].equals(tables[0][key]) for table in tables for key in keys):
+        return row_labels(tables[0]), [np.arange(len(table)) for table in tables]
     position: dict[str, int] = {}
     places = [
         np.array([position.setdefault(label, len(position)) for label in row_labels(table)], int)
