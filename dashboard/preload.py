@@ -3,6 +3,6 @@
 import scipy.optimize  # noqa: F401
 
 import dashboard.app  # noqa: F401
-from dashboard.services.solver import warm_up
+from dashboard.services.kernels import warm_up
 
 warm_up()

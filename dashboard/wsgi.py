@@ -2,7 +2,7 @@
 
 from dashboard.app import create_app
 from dashboard.commands.console import announcing_compilation
-from dashboard.services.solver import warm_up
+from dashboard.services.kernels import warm_up
 from dashboard.settings import Settings
 
 application = create_app(Settings.from_environment()).server

@@ -52,11 +52,11 @@ def _serve(listener: socket.socket, settings: Settings, url: str, opens_browser:
         import waitress
 
         from dashboard.app import create_app
-        from dashboard.services.cache import ResultCache
-        from dashboard.services.solver import warm_up_first_screen
+        from dashboard.services import kernels
 
         app = create_app(settings)
-    warm_up_first_screen(ResultCache(settings.private_folder("cache")))
+    if not kernels.are_compiled():
+        kernels.warm_up()
     rest = threading.Timer(_LOAD_REST_AFTER_S, _load_rest)
     rest.daemon = True
     rest.start()
@@ -72,12 +72,12 @@ def _serve(listener: socket.socket, settings: Settings, url: str, opens_browser:
 
 
 def _load_rest() -> None:
-    """What the first screen can do without. It loads while a browser loads the page."""
+    """Kernels and cases load from disk while a browser loads the page."""
     from dashboard.services.cases import bundled_cases
-    from dashboard.services.solver import warm_up
+    from dashboard.services.kernels import warm_up
 
-    bundled_cases()
     warm_up()
+    bundled_cases()
 
 
 @contextmanager

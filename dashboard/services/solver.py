@@ -1,11 +1,7 @@
 """Power flows for a study, through the cache."""
 
-import sys
 from collections.abc import Callable
 from typing import Any
-
-import numba
-from numba.core import event
 
 from dashboard.runs import Comparison, Outcome, Run
 from dashboard.services.cache import ResultCache
@@ -16,34 +12,9 @@ from engine.methods.registry import METHODS
 from engine.model.edits import apply_edits
 from engine.model.feeder import AnyCase
 from engine.progress import Progress, ignore_progress
-from engine.solving import compile_method, compile_phase_method, objection_to
-from engine.studies.outages import compile_screening
+from engine.solving import objection_to
 
 Lookup = Callable[[Any, Callable[[], Outcome]], tuple[Outcome, bool]]
-
-
-def warm_up() -> None:
-    """Compile every kernel, or load it from disk, so that no click ever waits for that."""
-    for method in METHODS:
-        compile_method(method)
-        compile_phase_method(method)
-    compile_screening()
-
-
-def warm_up_first_screen(cache: ResultCache) -> None:
-    """Load the default methods' kernels. If any other may need compiling, do all of `warm_up`."""
-    with event.install_recorder("numba:compile") as compilations:
-        for method in Study().methods:
-            compile_method(method)
-
-    def compile_all() -> bool:
-        warm_up()
-        return True
-
-    # The cache's keys change with the engine's source, as the kernels do.
-    cache.get_or_compute(["kernels compiled", numba.__version__, sys.version], compile_all)
-    if compilations.buffer:
-        warm_up()
 
 
 class Solver:

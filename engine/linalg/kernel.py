@@ -22,13 +22,18 @@ def kernel(function: F) -> F:
     # callee from another. So the cache folder is named after the callees' source too.
     config: Any = numba.config
     configured = config.CACHE_DIR
-    root = Path(configured or platformdirs.user_cache_path("gridlens", appauthor=False))
-    config.CACHE_DIR = str(root / "kernels" / _fingerprint(function.__module__))
+    config.CACHE_DIR = str(cache_folder() / _fingerprint(function.__module__))
     try:
         compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_FAST_MATH)
         return cast(F, compiler(function))
     finally:
         config.CACHE_DIR = configured
+
+
+def cache_folder() -> Path:
+    config: Any = numba.config
+    root = config.CACHE_DIR or platformdirs.user_cache_path("gridlens", appauthor=False)
+    return Path(root, "kernels")
 
 
 @cache

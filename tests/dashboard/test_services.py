@@ -1,11 +1,10 @@
 import os
 import stat
 
-import numba
 import pytest
 
 import engine
-from dashboard.services import Services, solver
+from dashboard.services import Services, kernels
 from dashboard.services.cache import ResultCache
 from dashboard.settings import Settings, SettingsError
 from dashboard.study.model import SolveOptions, Study
@@ -71,14 +70,10 @@ def test_a_browser_cannot_name_a_file_as_its_case(tmp_path):
         Services(Settings(tmp_path)).solver.compare(Study(case="datasets/ieee14.json"))
 
 
-def test_a_start_leaves_kernels_for_later_only_when_all_are_compiled(tmp_path, monkeypatch):
-    cache, full = ResultCache(tmp_path), []
-    monkeypatch.setattr(solver, "warm_up", lambda: full.append(True))
-    monkeypatch.setattr(solver, "compile_method", lambda _: None)
-    solver.warm_up_first_screen(cache)
-    solver.warm_up_first_screen(cache)
-    assert len(full) == 1
-
-    monkeypatch.setattr(solver, "compile_method", lambda _: numba.njit(lambda: 1)())
-    solver.warm_up_first_screen(cache)  # as after the kernels' folder was deleted
-    assert len(full) == 2
+def test_kernels_count_as_compiled_until_their_folder_is_emptied(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernels, "cache_folder", lambda: tmp_path)
+    assert not kernels.are_compiled()
+    kernels.warm_up()
+    assert kernels.are_compiled()
+    next(tmp_path.iterdir()).unlink()
+    assert not kernels.are_compiled()
