@@ -12,7 +12,7 @@ run: .venv/installed
 
 # Kernels are compiled first, or each worker and each server would compile its own.
 test: .venv/installed-test
-	$(PY) -m scripts.chrome
+	$(PY) -m scripts.system_packages
 	$(PY) -m scripts.compile_kernels
 	$(PY) -m pytest -n 2 --dist loadfile $(ARGS)
 

@@ -1,7 +1,7 @@
 """Settings, all read from the environment."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -18,6 +18,11 @@ class SettingsError(Exception):
 class Settings:
     data_dir: Path
     port: int = DEFAULT_PORT
+    # Empty when not set. They hold secrets, so they are kept out of the repr.
+    database_url: str = field(default="", repr=False)
+    redis_url: str = field(default="", repr=False)
+    password: str = field(default="", repr=False)
+    secret_key: str = field(default="", repr=False)
 
     @classmethod
     def from_environment(cls) -> Self:
@@ -26,7 +31,14 @@ class Settings:
             raise SettingsError(f"PORT must be a number up to 65535, not {port!r}")
         default_dir = platformdirs.user_data_path("gridlens", appauthor=False)
         data_dir = Path(os.environ.get("GRIDLENS_DATA_DIR") or default_dir).expanduser().resolve()
-        return cls(data_dir, int(port))
+        return cls(
+            data_dir,
+            int(port),
+            database_url=os.environ.get("DATABASE_URL", "").strip(),
+            redis_url=os.environ.get("REDIS_URL", "").strip(),
+            password=os.environ.get("GRIDLENS_PASSWORD", ""),
+            secret_key=os.environ.get("GRIDLENS_SECRET_KEY", ""),
+        )
 
     def private_folder(self, name: str) -> Path:
         """A folder in the data directory that only this user can enter.

@@ -1,10 +1,9 @@
-"""Find Chrome or Chromium for the browser tests. As a program, install Debian's if need be."""
+"""Find Chrome or Chromium for the browser tests."""
 
 import os
 import re
 import shutil
 import subprocess
-import sys
 from functools import cache
 
 _BROWSERS = (
@@ -58,32 +57,3 @@ def _major_version(program: str) -> str:
     printed = subprocess.run([program, "--version"], capture_output=True, text=True).stdout
     found = re.search(r"(\d+)\.\d+", printed)
     return found[1] if found else f"unknown to {program}"
-
-
-def _apt_command() -> list[str] | None:
-    """How to run apt-get with no password, or None where that cannot be done."""
-    if not shutil.which("apt-get"):
-        return None
-    apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "-y"]
-    if os.geteuid() == 0:
-        return apt
-    sudo = ["sudo", "-n"]
-    if shutil.which("sudo") and not subprocess.run([*sudo, "true"], capture_output=True).returncode:
-        return [*sudo, *apt]
-    return None
-
-
-def main() -> None:
-    if not all(find_chrome()) and (apt := _apt_command()):
-        print("Installing chromium and chromium-driver for the browser tests.", flush=True)
-        subprocess.run([*apt, "update"])
-        subprocess.run([*apt, "install", "--no-install-recommends", "chromium", "chromium-driver"])
-        find_chrome.cache_clear()
-    browser, driver = find_chrome()
-    if browser is None:
-        sys.exit(WHAT_TO_INSTALL)
-    print(f"Browser tests use {browser} with {driver or 'a driver that Selenium will fetch'}.")
-
-
-if __name__ == "__main__":
-    main()
