@@ -95,4 +95,4 @@ def _iteration_axis(theme: Theme, longest: int, is_log: bool) -> Part:
         ticks = {"tickvals": [n + 1 for n in _LOG_TICKS], "ticktext": list(map(str, _LOG_TICKS))}
         return style.axis(theme, "Iteration (log scale)", type="log", showgrid=False, **ticks)
     step = {"dtick": 1} if longest <= 12 else {}
-    return style.axis(theme, "Iteration", type="linear", showgrid=False, **step)
+    return style.axis(theme, "Iteration", type="linear", showgrid=False, **step, **style.LABELS_FIT)

@@ -130,6 +130,10 @@ def numbers(values: ArrayLike) -> list[Any]:
     return list(np.where(np.isfinite(array), array, np.array(None)).tolist())
 
 
+# For an axis whose labels cannot overflow the chart. Checking each takes a fifth of a redraw.
+LABELS_FIT = {"ticklabeloverflow": "allow"}
+
+
 def axis(theme: Theme, title: str, **more: Any) -> Part:
     return {
         "title": {"text": title, "standoff": 6, "font": {"size": 12}},
@@ -144,6 +148,8 @@ def axis(theme: Theme, title: str, **more: Any) -> Part:
 
 def base_layout(theme: Theme, revision: str, **more: Any) -> Part:
     """The zoom is kept for as long as `revision` stays the same."""
+    if "yaxis" in more:
+        more["yaxis"] = LABELS_FIT | more["yaxis"]
     return {
         "uirevision": revision,
         "paper_bgcolor": theme.surface,
