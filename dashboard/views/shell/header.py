@@ -39,7 +39,7 @@ def layout(study: Study, cases: list[AnyCase]) -> Component:
             library.studies_button(),
             _case_picker(study, cases),
             files.upload_buttons(),
-            _method_picker(study),
+            html.Div(_method_picker(study), className="method-slot"),
             html.Div([*tools, library.share_button()], className="header-tools"),
         ],
         className="header",
