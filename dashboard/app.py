@@ -9,6 +9,7 @@ from dash import Dash
 from dashboard import routes, visitor
 from dashboard.services import Services
 from dashboard.services.database import StorageError
+from dashboard.services.durability import storage_warnings
 from dashboard.settings import Settings
 from dashboard.study.model import Study
 from dashboard.views import page
@@ -31,6 +32,8 @@ def create_app(settings: Settings) -> Dash:
     # Dash would inspect every loaded module to find the name that it is given just below.
     vars(dash.dash)["get_caller_name"] = lambda: __name__
     services = Services(settings)
+    for warning in storage_warnings(settings):
+        logger.warning(warning)
     app = Dash(
         __name__,
         title="GridLens",

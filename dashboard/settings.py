@@ -7,6 +7,8 @@ from typing import Self
 
 import platformdirs
 
+from dashboard.limits import DEFAULT_SERVER_BYTES
+
 DEFAULT_PORT = 8050
 
 
@@ -23,6 +25,7 @@ class Settings:
     redis_url: str = field(default="", repr=False)
     password: str = field(default="", repr=False)
     secret_key: str = field(default="", repr=False)
+    storage_limit_bytes: int = DEFAULT_SERVER_BYTES
 
     @classmethod
     def from_environment(cls) -> Self:
@@ -34,6 +37,7 @@ class Settings:
         return cls(
             data_dir,
             int(port),
+            storage_limit_bytes=_storage_limit_bytes(),
             database_url=os.environ.get("DATABASE_URL", "").strip(),
             redis_url=os.environ.get("REDIS_URL", "").strip(),
             password=os.environ.get("GRIDLENS_PASSWORD", ""),
@@ -57,3 +61,11 @@ class Settings:
                 f"cannot use {folder}: {error.strerror}. Point GRIDLENS_DATA_DIR elsewhere."
             ) from None
         return folder
+
+
+def _storage_limit_bytes() -> int:
+    if not (text := os.environ.get("GRIDLENS_STORAGE_MB", "").strip()):
+        return DEFAULT_SERVER_BYTES
+    if not (text.isdecimal() and int(text) > 0):
+        raise SettingsError(f"GRIDLENS_STORAGE_MB must be a whole number above 0, not {text!r}")
+    return int(text) * 10**6

@@ -1,14 +1,23 @@
 // The browser's half of views/channel.py.
 //
 // Dash drops a callback's answer when the callback fires again. So every request carries all the
-// actions that have not been answered yet, and quick edits are never lost.
+// actions that have not been answered yet, and quick edits are never lost. What fails, and what
+// the server could not save, is kept here and sent again until it works.
 
 window.gridlens = window.gridlens || {};
 
 (() => {
   const MOST_YIELD_MS = 100;
   const FRAME_MS = 17;
+  const MOST_ACTIONS = 200; // in one request, as in services/session.py
+  const FIRST_RETRY_MS = 1000;
+  const SLOWEST_RETRY_MS = 10000;
   let study = null;
+  let unsaved = [];
+  let problem = "";
+  let retryMs = FIRST_RETRY_MS;
+  let retryTimer = null;
+  let latestAttempt = 0;
   let pending = [];
   let serial = 0;
   let isOutlineDue = false;
@@ -22,10 +31,31 @@ window.gridlens = window.gridlens || {};
   const changesOnlyLoads = ({ type, table }) =>
     ["scale_all_loads", "scale_loads"].includes(type) || (type === "set_cells" && table === "loads");
 
+  const outstanding = () => {
+    const sent = pending.slice(0, MOST_ACTIONS);
+    const actions = sent.map((entry) => entry.action);
+    return { study, actions, serial: sent.at(-1)?.serial ?? ++serial, writer, unsaved };
+  };
+
+  const showBanner = (words) => {
+    const banner = document.querySelector(".banner-problem");
+    if (banner.textContent !== words) banner.textContent = words;
+  };
+
+  const retry = () => dash_clientside.set_props("request", { data: outstanding() });
+
+  const setProblem = (words) => {
+    problem = words;
+    showBanner(words);
+    clearTimeout(retryTimer);
+    if (words) retryTimer = setTimeout(retry, retryMs);
+    retryMs = words ? Math.min(2 * retryMs, SLOWEST_RETRY_MS) : FIRST_RETRY_MS;
+  };
+
   const request = (action) => {
     isOutlineDue ||= !changesOnlyLoads(action);
     pending.push({ action, serial: ++serial });
-    return { study, actions: pending.map((entry) => entry.action), serial, writer };
+    return outstanding();
   };
 
   gridlens.rootPath = () =>
@@ -63,12 +93,22 @@ window.gridlens = window.gridlens || {};
     const answered = pending.filter((entry) => entry.serial <= reply.serial);
     pending = pending.slice(answered.length);
     if (!pending.length) gridlens.showUploading(false);
+    unsaved = reply.unsaved;
+    const wasOpening = answered[0]?.serial === 1;
+    const hadProblem = problem !== "";
+    setProblem(reply.problem);
+    if (pending.length && answered.length === MOST_ACTIONS) setTimeout(retry);
+    // A passing notice is not enough: the reader would take this study for the one in the link.
+    if (wasOpening && reply.path === null && reply.errors.length) {
+      showBanner(`${reply.errors[0]} Below is a sample case instead.`);
+    }
+    if (!answered.length && reply.path === null) return [no_update, no_update, no_update];
     gridlens.recordStep(study, reply.study, answered.map((entry) => entry.action));
     // Every callback costs time, so those that a load cannot affect do not hear of it.
-    const isOutlineNew = isOutlineDue || study.id !== reply.study.id;
+    const isOutlineNew = isOutlineDue || hadProblem || study.id !== reply.study.id;
     const areRefusalsNew = isOutlineNew || hadRefusals || reply.refusals.length > 0;
     study = reply.study;
-    if (isOutlineDue) draft([]);
+    if (isOutlineDue || hadProblem) draft([]);
     isOutlineDue &&= pending.length > 0;
     hadRefusals = reply.refusals.length > 0;
     if (reply.path !== null) paths.set(study.id, reply.path);
@@ -76,9 +116,6 @@ window.gridlens = window.gridlens || {};
     const address = gridlens.rootPath() + path;
     if (address !== location.pathname) history.replaceState(null, "", address);
     document.body.classList.toggle("is-shared", path.startsWith("s/"));
-    if (reply.path !== null || reply.is_unsaved) {
-      document.body.classList.toggle("is-unsaved", reply.is_unsaved);
-    }
     if (!areRefusalsNew) return afterDraftIsDrawn().then(() => [study, no_update, no_update]);
     return [study, isOutlineNew ? study : no_update, reply.refusals];
   };
@@ -87,6 +124,42 @@ window.gridlens = window.gridlens || {};
     const notice = { action: "show", id: message, message, color: "red", autoClose: 9000 };
     dash_clientside.set_props("notices", { sendNotifications: [notice] });
   };
+
+  const failed = (carriesActions, status) => {
+    if (status === 413 && carriesActions && pending.length) {
+      pending = [];
+      gridlens.showUploading(false);
+      gridlens.notify("That is too large for the server. Your study is as it was.");
+      return setProblem(unsaved.length ? problem : "");
+    }
+    const causes = {
+      401: "You are logged out: log in again in another tab.",
+      413: "That is too large for the server.",
+    };
+    const cause = causes[status] ?? "The server does not answer.";
+    if (carriesActions) {
+      setProblem(`Not saved yet. ${cause} This page keeps your changes and keeps trying.`);
+    } else if (!pending.length && !problem) gridlens.notify(cause);
+  };
+
+  // Dash tells only the console of a request that fails.
+  const plainFetch = window.fetch;
+  window.fetch = (url, options) => {
+    const response = plainFetch(url, options);
+    if (!String(url).includes("_dash-update-component")) return response;
+    const carriesActions = options.body.startsWith('{"output":"reply.data"');
+    const attempt = carriesActions && ++latestAttempt;
+    const report = (status) => {
+      if (!carriesActions || attempt === latestAttempt) failed(carriesActions, status);
+    };
+    response.then(({ ok, status }) => ok || report(status), () => report(0));
+    return response;
+  };
+
+  window.addEventListener("beforeunload", (event) => {
+    const isWorkAtRisk = unsaved.length || pending.some(({ action }) => action.type !== "open");
+    if (problem && isWorkAtRisk) event.preventDefault();
+  });
 
   gridlens.syncControl = ({ action, path, id }, value, data) => {
     const { no_update, callback_context } = dash_clientside;
@@ -106,6 +179,8 @@ window.gridlens = window.gridlens || {};
 
   document.addEventListener("click", (event) => {
     const data = event.target.closest?.("[data-action]:not(:disabled)")?.dataset;
-    if (data && (!data.confirm || confirm(data.confirm))) gridlens.send(JSON.parse(data.action));
+    if (!data || (data.confirm && !confirm(data.confirm))) return;
+    gridlens.send(JSON.parse(data.action));
+    if (data.closes) dash_clientside.set_props(data.closes, { opened: false });
   });
 })();

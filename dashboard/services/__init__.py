@@ -18,11 +18,11 @@ class Services:
         self.settings = settings
         self.database = Database(settings)
         self.cases = Cases(self.database)
-        self.cache = ResultCache(settings.private_folder("cache"))
+        self.cache = ResultCache(settings)
         self.solver = Solver(self.cases, self.cache)
         self.papers = Papers(self.cases, self.cache, self.solver)
         self.dispatcher = Dispatcher(self.cases, self.cache)
         self.sensitivities = Sensitivities(self.cases, self.cache)
 
     def library(self, owner: str) -> Library:
-        return Library(self.database, self.cases, owner)
+        return Library(self.database, self.cases, owner, self.settings.storage_limit_bytes)

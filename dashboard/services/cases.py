@@ -1,13 +1,15 @@
 """The cases that studies refer to. They are immutable, so visitors can share them."""
 
 import hashlib
+import re
 import zlib
 from functools import cache, lru_cache
 
 import sqlalchemy as sa
 
-from dashboard.services import schema
 from dashboard.services.database import Database
+from dashboard.services.schema import cases, storable
+from dashboard.services.usage import add_to_total
 from dashboard.study.blank import BLANK_CASE
 from dashboard.study.model import Scenario, Study
 from engine import CaseError, load_case
@@ -39,32 +41,38 @@ class Cases:
 
     def name_of(self, digest: str) -> str:
         """The bundled name of a stored case, for as long as the two are the same."""
-        name = self._stored(digest).name
-        return name if is_built_in(name) and digest_of(_bundled(name)) == digest else digest
-
-    def store(self, case: AnyCase) -> str:
-        """Keep a case in the database, and return its digest."""
-        digest, table = digest_of(case), schema.cases
-        with self._database.transaction() as connection:
-            if not connection.scalar(sa.select(table.c.digest).where(table.c.digest == digest)):
-                zipped = zlib.compress(write_json(case).encode())
-                row = {"digest": digest, "title": case.title, "zipped_json": zipped}
-                connection.execute(table.insert().values(row))
-        return digest
+        case = self._stored(digest)
+        return case.name if _is_bundled(case.name, digest) else digest
 
     def _load(self, digest: str) -> AnyCase:
-        query = sa.select(schema.cases.c.zipped_json).where(schema.cases.c.digest == digest)
-        with self._database.transaction() as connection:
+        query = sa.select(cases.c.zipped_json).where(cases.c.digest == storable(digest))
+        with self._database.reading() as connection:
             zipped = connection.scalar(query)
+        if zipped is None and re.fullmatch("[0-9a-f]{64}", digest):
+            raise CaseError("This study's case is no longer on the server. Upload it again.")
         if zipped is None:
-            raise CaseError(f"there is no case called {quoted(digest)}")
+            raise CaseError(f"there is no case called {quoted(storable(digest))}")
         return from_document(parse_json(zlib.decompress(zipped).decode()))
+
+
+def store_case(connection: sa.Connection, case: AnyCase) -> None:
+    """Put it in the database, unless it is there."""
+    digest = digest_of(case)
+    is_this, is_bundled = cases.c.digest == digest, _is_bundled(case.name, digest)
+    was_bundled = connection.scalar(sa.select(cases.c.is_bundled).where(is_this))
+    if was_bundled is None:
+        zipped = zlib.compress(_json_bytes(case))
+        row = {"digest": digest, "title": storable(case.title), "zipped_json": zipped}
+        connection.execute(cases.insert(), {**row, "is_bundled": is_bundled})
+        add_to_total(connection, len(zipped))
+    elif is_bundled and not was_bundled:
+        connection.execute(cases.update().where(is_this).values(is_bundled=True))
 
 
 def bundled_cases() -> list[AnyCase]:
     """Smallest first, and then the blank one."""
-    cases = map(_bundled, bundled_paths())
-    return [*sorted(cases, key=lambda case: (len(case.buses), case.name)), BLANK_CASE]
+    found = map(_bundled, bundled_paths())
+    return [*sorted(found, key=lambda case: (len(case.buses), case.name)), BLANK_CASE]
 
 
 def is_built_in(name: str) -> bool:
@@ -78,4 +86,12 @@ def _bundled(name: str) -> AnyCase:
 
 @lru_cache(maxsize=32)
 def digest_of(case: AnyCase) -> str:
-    return hashlib.sha256(write_json(case).encode()).hexdigest()
+    return hashlib.sha256(_json_bytes(case)).hexdigest()
+
+
+def _is_bundled(name: str, digest: str) -> bool:
+    return is_built_in(name) and digest_of(_bundled(name)) == digest
+
+
+def _json_bytes(case: AnyCase) -> bytes:
+    return write_json(case).encode(errors="backslashreplace")  # which is JSON's escape too

@@ -76,13 +76,17 @@ def register(app: Dash, services: Services) -> None:
         context = result.context
         if context.errors:
             notify("\n".join(context.errors))
+        elif context.confirmation:
+            notify(context.confirmation, "green")
         if context.failed_upload:
             show_failed_upload(*context.failed_upload)
         return {
             "study": result.study.to_data(),
-            "serial": request.serial,
+            "serial": result.serial,
             "path": context.path,
-            "is_unsaved": result.is_unsaved,
+            "unsaved": [entry.to_data() for entry in result.unsaved.values()],
+            "problem": result.problem,
+            "errors": context.errors,
             "refusals": [refusal._asdict() for refusal in context.refusals],
         }
 

@@ -39,7 +39,6 @@ _VIEW = "view"
 _SHARED = (
     "This is a shared study. Change anything: you get your own copy, and the link stays as it is."
 )
-_UNSAVED = "Your latest change is not saved. The next change tries again; or download the study."
 _FONTS = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 _MANTINE_THEME: Any = {
     "fontFamily": _FONTS,
@@ -63,7 +62,7 @@ def layout(study: Study, services: Services) -> Component:
         [
             shell.layout(study, [services.cases.base(study)]),
             html.Div(_SHARED, className="banner banner-shared"),
-            html.Div(_UNSAVED, className="banner banner-unsaved", role="alert"),
+            html.Div(className="banner banner-problem", role="alert"),
             html.Nav([scenarios.layout(), tabs], className="bar"),
             files.summary_strip(),
             html.Div([editor.layout(), view], className="workspace"),

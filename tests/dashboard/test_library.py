@@ -1,8 +1,6 @@
 import base64
 import json
 import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -30,17 +28,30 @@ class Tab:
     def __init__(self, services, owner="ann", writer="one"):
         self.services, self.library = services, services.library(owner)
         self.writer, self.study, self.serial = writer, Study(), 0
+        self.pending, self.unsaved = [], ()
 
     def do(self, kind, **fields):
-        self.serial += 1
-        actions = [{"type": kind, **fields}]
-        request = Request(study=self.study, actions=actions, writer=self.writer, serial=self.serial)
-        result = answer(request, self.services.cases, self.library)
-        self.study, self.errors, self.path = (
-            result.study,
-            result.context.errors,
-            result.context.path,
+        self.pending.append({"type": kind, **fields})
+        return self.send()
+
+    def send(self):
+        """As assets/channel.js does, after an action or to try again."""
+        self.serial += len(self.pending) or 1
+        result = answer(
+            Request(
+                study=self.study,
+                actions=self.pending,
+                writer=self.writer,
+                serial=self.serial,
+                unsaved=self.unsaved,
+            ),
+            self.services.cases,
+            self.library,
         )
+        self.pending = self.pending[len(self.pending) - (self.serial - result.serial) :]
+        self.study, self.serial, self.problem = result.study, result.serial, result.problem
+        self.unsaved = tuple(result.unsaved.values())
+        self.errors, self.path = result.context.errors, result.context.path
         if result.context.failed_upload:
             self.errors = result.context.failed_upload.problems
         return self
@@ -55,11 +66,11 @@ class Tab:
         return [round(1000 * run.outcome.loss_mw, 2) for run in runs if run.method_index == 0]
 
 
-def test_a_study_is_saved_by_its_first_change_and_outlives_the_server(services, tmp_path):
+def test_a_study_is_saved_by_its_first_change_and_outlives_the_server(services):
     tab = Tab(services).do("pick_case", value="radial33")
     assert (tab.library.listed(), tab.path) == ([], "case/radial33")
     tab.do("scale_all_loads", value=50)
-    assert Tab(Services(Settings(tmp_path))).do("open", path="").study == tab.study
+    assert Tab(Services(services.settings)).do("open", path="").study == tab.study
 
 
 def test_visitors_cannot_open_or_delete_each_others_studies(services):
@@ -159,11 +170,11 @@ def test_a_damaged_or_newer_file_is_explained_and_leaves_the_study(services, con
     assert tab.study == before
 
 
-def test_a_newer_database_is_refused(services, tmp_path):
-    with closing(sqlite3.connect(tmp_path / "studies" / "gridlens.sqlite3")) as raw, raw:
-        raw.execute("UPDATE alembic_version SET version_num = '999'")
+def test_a_newer_database_is_refused(services):
+    with services.database.transaction() as connection:
+        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '999'")
     with pytest.raises(SettingsError, match="newer GridLens"):
-        Services(Settings(tmp_path))
+        Services(services.settings)
 
 
 def test_the_migrations_build_the_declared_schema(services):
@@ -171,8 +182,8 @@ def test_the_migrations_build_the_declared_schema(services):
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
 
 
-def test_the_report_route_serves_a_snapshot_to_anyone(services, tmp_path):
+def test_the_report_route_serves_a_snapshot_to_anyone(services):
     token = services.library("author").share(EXAMPLES["feeder33"].study)
-    client = create_app(Settings(tmp_path)).server.test_client()
+    client = create_app(services.settings).server.test_client()
     assert "139.55 kW" in client.get(f"/report/{token}").text
     assert client.get("/report/unknown").status_code == 404

@@ -45,7 +45,7 @@ def test_a_new_engine_does_not_reuse_old_results(tmp_path, monkeypatch):
 
 
 def test_the_cache_stays_within_its_size(tmp_path):
-    cache = ResultCache(tmp_path, size_limit_bytes=1_000_000)
+    cache = ResultCache(Settings(tmp_path), size_limit_bytes=1_000_000)
     for number in range(40):
         cache.get_or_compute(number, lambda: bytes(100_000))
     assert sum(path.stat().st_size for path in tmp_path.rglob("*.val")) <= 1_000_000

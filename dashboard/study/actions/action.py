@@ -19,6 +19,7 @@ class Shelf(Protocol):
     def read_file(self, content: bytes) -> Study: ...
     def keep(self, case: AnyCase) -> str: ...
     def delete(self, study_id: str) -> None: ...
+    def revoke(self, token: str) -> None: ...
 
 
 class FailedUpload(NamedTuple):
@@ -35,6 +36,9 @@ class Context:
     new_id: str = ""  # for a study that this action opens
     path: str | None = None  # the address at which the study can be opened again
     is_new_work: bool = False  # the study must be saved although it was not edited
+    is_opened: bool = False  # the study came from an address, and so is not an edit
+    deleted_ids: list[str] = field(default_factory=list)
+    confirmation: str = ""
     refusals: list[Refusal] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     failed_upload: FailedUpload | None = None

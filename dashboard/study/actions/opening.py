@@ -1,4 +1,4 @@
-"""Actions that put another study on the page. The one that was there is already saved."""
+"""Actions on whole studies: opening, renaming and deleting them, and revoking their links."""
 
 from dashboard.study.actions.action import Action, Context
 from dashboard.study.examples import EXAMPLES, PAPER_STUDIES
@@ -32,7 +32,7 @@ class Open(Action):
                 opened = study_on_case(name, study, context)
             case _:
                 raise CaseError("There is nothing at this address.")
-        context.path = path
+        context.path, context.is_opened = path, True
         return opened.changed(id=opened.id or context.new_id)
 
 
@@ -71,7 +71,17 @@ class DeleteStudy(Action):
 
     def apply(self, study: Study, context: Context) -> Study:
         context.library.delete(self.id)
+        context.deleted_ids.append(self.id)
         return Open(path="").apply(study, context) if self.id == study.id else study
+
+
+class RevokeLink(Action):
+    token: str
+
+    def apply(self, study: Study, context: Context) -> Study:
+        context.library.revoke(self.token)
+        context.confirmation = "The link is revoked. Nobody can open it or its report now."
+        return study
 
 
 def study_on_case(name: str, like: Study, context: Context) -> Study:
@@ -80,7 +90,8 @@ def study_on_case(name: str, like: Study, context: Context) -> Study:
     case = context.base_case(study)
     if isinstance(case, Feeder) or isinstance(context.base_case(like), Feeder):
         study = study.changed(methods=suited_methods(case, like.methods))
-    title = " ".join(case.title.split())[:MAX_NAME_LENGTH]
+    printable = "".join(letter if letter.isprintable() else " " for letter in case.title)
+    title = " ".join(printable.split())[:MAX_NAME_LENGTH]
     return study.changed(title=title or "Study")
 
 
@@ -98,4 +109,5 @@ ACTIONS: dict[str, type[Action]] = {
     "restore": Restore,
     "retitle": Retitle,
     "delete_study": DeleteStudy,
+    "revoke_link": RevokeLink,
 }

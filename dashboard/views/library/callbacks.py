@@ -15,7 +15,7 @@ from dashboard.study.model import Study
 from dashboard.views.channel import bind
 from dashboard.views.ids import OUTLINE, STUDY
 from dashboard.views.library import ids
-from dashboard.views.library.panels import saved_studies
+from dashboard.views.library.panels import belongings, revoke_button
 
 Data = dict[str, Any]
 
@@ -65,7 +65,8 @@ def _studies(app: Dash, services: Services) -> None:
         Output(ids.SAVED, "children"), Input(ids.LISTED_FOR, "data"), prevent_initial_call=True
     )
     def list_studies(open_id: str) -> list[Any]:
-        return saved_studies(services.library(visitor.owner()).listed(), open_id)
+        library = services.library(visitor.owner())
+        return belongings(library.listed(), library.links(), library.used_bytes(), open_id)
 
 
 def _sharing(app: Dash, services: Services) -> None:
@@ -76,7 +77,9 @@ def _sharing(app: Dash, services: Services) -> None:
         prevent_initial_call=True,
     )
     def share(_clicks: int, data: Data) -> str:
-        return services.library(visitor.owner()).share(Study.parse(data))
+        token = services.library(visitor.owner()).share(Study.parse(data))
+        set_props(ids.REVOKE, {"children": revoke_button(token)})
+        return token
 
     app.clientside_callback(
         "token => gridlens.showLinks(token)",

@@ -7,13 +7,15 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from dashboard.services.library import Listing
+from dashboard import limits
+from dashboard.services.library import Link, Listing
 from dashboard.study.examples import EXAMPLES
 from dashboard.views import files
 from dashboard.views.library import ids
 from dashboard.views.widgets import attributes, icon, on_click
 
 _CLOSE: Any = {"aria-label": "Close"}
+_REVOKE_EFFECT = "It and its report will stop opening, for everyone and for good."
 
 
 def layout() -> Component:
@@ -60,10 +62,48 @@ def export_menu() -> Component:
     return dmc.Menu([dmc.MenuTarget(button), dropdown], position="bottom-end", shadow="md")
 
 
-def saved_studies(listings: list[Listing], open_id: str) -> list[Component]:
-    if not listings:
-        return [html.P("None yet. A study is saved as soon as you change it.", className="muted")]
-    return [_saved_study(listing, listing.id == open_id) for listing in listings]
+def belongings(
+    listings: list[Listing], links: list[Link], used_bytes: int, open_id: str
+) -> list[Component]:
+    """A visitor's studies and links, and how much of their room these take."""
+    rows = [_saved_study(listing, listing.id == open_id) for listing in listings]
+    none_yet = html.P("None yet. A study is saved as soon as you change it.", className="muted")
+    sections: list[Component] = [html.Section([html.H3("Your studies"), *(rows or [none_yet])])]
+    if links:
+        sections.append(html.Section([html.H3("Your links"), *map(_shared_link, links)]))
+    if links or listings:
+        room = (
+            f"{len(listings)} of {limits.MAX_VISITOR_STUDIES} studies · "
+            f"{len(links)} of {limits.MAX_VISITOR_LINKS} links · "
+            f"{used_bytes / 1e6:.1f} of {limits.MAX_VISITOR_BYTES / 1e6:g} MB"
+        )
+        sections.append(html.P(room, className="muted library-room"))
+    return sections
+
+
+def revoke_button(token: str) -> Component:
+    """For the share dialogue."""
+    return html.Button(
+        "Revoke",
+        className="link-revoke",
+        **on_click("revoke_link", token=token),
+        **attributes(data_confirm=f"Revoke this link? {_REVOKE_EFFECT}", data_closes=ids.SHARE),
+    )
+
+
+def _shared_link(link: Link) -> Component:
+    # The start of the token tells two links to one study apart.
+    detail = f"{link.case_title} · /s/{link.token[:6]}… · {_ago(time.time() - link.saved_at_s)}"
+    revoke = html.Button(
+        "Revoke",
+        className="link-revoke",
+        **on_click("revoke_link", token=link.token),
+        **attributes(
+            aria_label=f"Revoke the link to {link.title}",
+            data_confirm=f"Revoke the link to “{link.title}”? {_REVOKE_EFFECT}",
+        ),
+    )
+    return html.Div([_entry(link.title, detail, f"s/{link.token}"), revoke], className="study-row")
 
 
 def _saved_study(listing: Listing, is_open: bool) -> Component:
@@ -110,7 +150,7 @@ def _drawer() -> Component:
         dmc.TextInput(id=ids.TITLE, label="Name of the open study", value="", debounce=True),
         upload,
         html.Section([html.H3("Ready-made"), *examples]),
-        html.Section([html.H3("Yours"), html.Div(id=ids.SAVED)]),
+        html.Div(id=ids.SAVED, className="stack"),
     ]
     return dmc.Drawer(
         html.Div(body, className="stack library"),
@@ -132,6 +172,15 @@ def _share_dialogue() -> Component:
             id=ids.LOCAL_WARNING,
             className="callout",
             hidden=True,
+        ),
+        html.Div(
+            [
+                html.P(
+                    "They work until you revoke them, here or under Studies.", className="muted"
+                ),
+                html.Div(id=ids.REVOKE),
+            ],
+            className="share-foot",
         ),
     ]
     return dmc.Modal(
