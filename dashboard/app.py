@@ -5,8 +5,9 @@ from pathlib import Path
 
 import dash
 from dash import Dash
+from flask import Flask
 
-from dashboard import routes, visitor
+from dashboard import web
 from dashboard.services import Services
 from dashboard.services.database import StorageError
 from dashboard.services.durability import storage_warnings
@@ -36,6 +37,8 @@ def create_app(settings: Settings) -> Dash:
         logger.warning(warning)
     app = Dash(
         __name__,
+        server=False,
+        add_log_handler=False,
         title="GridLens",
         update_title=None,
         assets_folder=str(Path(__file__).parent / "assets"),
@@ -45,13 +48,19 @@ def create_app(settings: Settings) -> Dash:
         suppress_callback_exceptions=True,  # only the open view is on the page
         on_error=_explain,
     )
+    app.init_app(
+        Flask(__name__, static_folder=None),
+        url_base_pathname=None,
+        routes_pathname_prefix="/",  # web/proxy.py takes the prefix off
+        requests_pathname_prefix=f"{settings.path_prefix}/",
+    )
+    app.server.secret_key = settings.secret_key or None  # Dash signs the handles of jobs with it
     # An upload grows by a third in Base64, and travels with the study.
     app.server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
     app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
     app.layout = page.layout(Study(), services)
     page.register(app, services)
-    routes.register(app, services)
-    visitor.register(app.server)
+    web.register(app, services)
     return app
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from typing import Any
 
 from flask import Flask, Response, g, request
 
@@ -14,18 +15,19 @@ def owner() -> str:
     return hashlib.sha256(_token().encode()).hexdigest()
 
 
+def cookie_options() -> dict[str, Any]:
+    """For every cookie. Lax, so that a link in an e-mail opens as the same visitor."""
+    path = request.script_root or "/"
+    return {"path": path, "secure": request.is_secure, "httponly": True, "samesite": "Lax"}
+
+
 def register(server: Flask) -> None:
     @server.after_request
     def remember(response: Response) -> Response:
-        if response.mimetype == "text/html" or "visitor_token" in g:
-            response.set_cookie(
-                _COOKIE,
-                _token(),
-                _LIFETIME_S,
-                secure=request.is_secure,
-                httponly=True,
-                samesite="Lax",
-            )
+        # Not on an error: another site's post comes without the cookie, and would replace it.
+        is_page = response.mimetype == "text/html" and response.status_code == 200
+        if (is_page and request.endpoint not in ("report", "login")) or "visitor_token" in g:
+            response.set_cookie(_COOKIE, _token(), _LIFETIME_S, **cookie_options())
         return response
 
 

@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import ipaddress
 import logging
 import socket
 import sys
@@ -14,8 +15,10 @@ from dataclasses import replace
 
 from dashboard.commands.command import CommandError, ExitStatus
 from dashboard.commands.console import show
+from dashboard.logs import log_start, set_up_logging
 from dashboard.settings import DEFAULT_PORT, Settings
 
+logger = logging.getLogger(__name__)
 _LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _THREADS = 8
 _LOAD_REST_AFTER_S = 0.3  # the first request has its own setting up to do
@@ -38,11 +41,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> ExitStatus:
     settings = Settings.from_environment()
+    set_up_logging(settings)
     port = settings.port if arguments.port is None else arguments.port
     # Listen first, so that a taken port is reported before the wait for compilation.
     with _listen(arguments.host, port) as listener:
         host, port = listener.getsockname()[:2]
-        _serve(listener, replace(settings, port=port), _url(host, port), not arguments.no_browser)
+        is_local = ipaddress.ip_address(host).is_loopback
+        if not is_local and not settings.password:
+            logger.warning(
+                "anyone who can reach port %d can use GridLens: set GRIDLENS_PASSWORD", port
+            )
+        settings = replace(settings, port=port, loopback_name=arguments.host if is_local else "")
+        url = _url(host, port) + settings.path_prefix
+        _serve(listener, settings, url, not arguments.no_browser)
     return ExitStatus.OK
 
 
@@ -61,9 +72,14 @@ def _serve(listener: socket.socket, settings: Settings, url: str, opens_browser:
     rest.daemon = True
     rest.start()
     sys.setswitchinterval(_THREAD_TURN_S)
-    server = waitress.create_server(app.server, sockets=[listener], threads=_THREADS)
-    # Every page load queues a few requests, and waitress would warn of each.
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = waitress.create_server(
+        app.server,
+        sockets=[listener],
+        threads=_THREADS,
+        clear_untrusted_proxy_headers=False,  # web/proxy.py decides which to trust
+        max_request_body_size=app.server.config["MAX_CONTENT_LENGTH"],  # or it would store 1 GB
+    )
+    log_start(settings)
     show(f"GridLens is at {url} (Ctrl+C stops it)")
     if opens_browser:
         # Some browsers do not return until they are closed.

@@ -4,7 +4,7 @@ import re
 
 import sqlalchemy as sa
 
-REVISION = "2"
+REVISION = "3"
 metadata = sa.MetaData()
 
 # Bundled cases are stored too, so that a study keeps its figures even if one is ever corrected.
@@ -63,6 +63,22 @@ total = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
     sa.Column("size_bytes", sa.BigInteger, nullable=False),
+)
+
+server_keys = sa.Table(
+    "server_keys",
+    metadata,
+    sa.Column("name", sa.String(40), primary_key=True),
+    sa.Column("secret", sa.Text, nullable=False),
+)
+
+# By client address, in a window of time that starts with the first attempt.
+login_attempts = sa.Table(
+    "login_attempts",
+    metadata,
+    sa.Column("source", sa.String(64), primary_key=True),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("ends_at_s", sa.Double, nullable=False),
 )
 
 

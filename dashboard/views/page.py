@@ -60,7 +60,7 @@ def layout(study: Study, services: Services) -> Component:
     view = html.Main(compare.layout(), id=_VIEW, className="view")
     page = dmc.Tabs(
         [
-            shell.layout(study, [services.cases.base(study)]),
+            shell.layout(study, [services.cases.base(study)], services.settings),
             html.Div(_SHARED, className="banner banner-shared"),
             html.Div(className="banner banner-problem", role="alert"),
             html.Nav([scenarios.layout(), tabs], className="bar"),

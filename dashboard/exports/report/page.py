@@ -107,18 +107,24 @@ def _template() -> Template:
     )
     # The tojson filter escapes <, > and & afterwards, so that no text can end its script element.
     environment.policies |= {"json.dumps_function": to_json_plotly, "json.dumps_kwargs": {}}
-    # A browser reads every line end as a line feed before it checks a hash.
-    scripts = [get_plotlyjs().replace("\r\n", "\n"), _resource("report.js")]
     fixed: dict[str, Any] = {
         "css": _resource("report.css"),
-        "scripts": scripts,
-        "policy": _policy(scripts),
+        "scripts": _scripts(),
+        "policy": report_policy(),
     }
     return environment.from_string(_resource("report.html"), fixed)
 
 
-def _policy(scripts: list[str]) -> str:
-    digests = [base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts]
+@cache
+def _scripts() -> list[str]:
+    # A browser reads every line end as a line feed before it checks a hash.
+    return [get_plotlyjs().replace("\r\n", "\n"), _resource("report.js")]
+
+
+@cache
+def report_policy() -> str:
+    """The report's Content-Security-Policy."""
+    digests = [base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in _scripts()]
     allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests)
     return (
         f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; "

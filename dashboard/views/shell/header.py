@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from dashboard.settings import Settings
 from dashboard.study.blank import BLANK_CASE
 from dashboard.study.model import MAX_ITERATIONS, Study
 from dashboard.views import files, library
@@ -19,7 +20,7 @@ _WIDE_LIST: Any = {"width": "min(400px, 94vw)", "position": "bottom-start", "sha
 _DESCRIBED: Any = {"function": "describedOption"}
 
 
-def layout(study: Study, cases: list[AnyCase]) -> Component:
+def layout(study: Study, cases: list[AnyCase], settings: Settings) -> Component:
     brand = html.H1([html.Span(className="logo"), html.Span("GridLens")], className="brand")
     steps = [_step(ids.UNDO, "undo", "Undo (Ctrl+Z)"), _step(ids.REDO, "redo", "Redo (Ctrl+Y)")]
     theme = dmc.ColorSchemeToggle(
@@ -41,6 +42,7 @@ def layout(study: Study, cases: list[AnyCase]) -> Component:
             files.upload_buttons(),
             html.Div(_method_picker(study), className="method-slot"),
             html.Div([*tools, library.share_button()], className="header-tools"),
+            *([_sign_out(settings.path_prefix)] if settings.password else []),
         ],
         className="header",
     )
@@ -71,6 +73,11 @@ def method_choices(study: Study, objections: dict[str, str]) -> Any:
         }
         for key, method in METHODS.items()
     ]
+
+
+def _sign_out(path_prefix: str) -> Component:
+    button = html.Button(icon("sign-out"), title="Sign out", **attributes(aria_label="Sign out"))
+    return html.Form(button, action=f"{path_prefix}/logout", method="post", className="sign-out")
 
 
 def _step(button_id: str, shape: str, label: str) -> Component:
