@@ -126,20 +126,18 @@ window.gridlens = window.gridlens || {};
   };
 
   const failed = (carriesActions, status) => {
-    if (status === 413 && carriesActions && pending.length) {
-      pending = [];
+    const causes = { 0: "The server does not answer.", 413: "That is too large for the server." };
+    const cause = causes[status] ?? `The server answers with error ${status}.`;
+    if (!carriesActions) return pending.length || problem || gridlens.notify(cause);
+    // An upload may be the cause, and would then hold up every later change.
+    const others = pending.filter(({ action }) => action.type !== "upload");
+    if (others.length < pending.length) {
+      pending = others.map(({ action }) => ({ action, serial: ++serial }));
       gridlens.showUploading(false);
-      gridlens.notify("That is too large for the server. Your study is as it was.");
-      return setProblem(unsaved.length ? problem : "");
+      gridlens.notify(`The upload did not get through. ${cause}`);
     }
-    const causes = {
-      401: "You are logged out: log in again in another tab.",
-      413: "That is too large for the server.",
-    };
-    const cause = causes[status] ?? "The server does not answer.";
-    if (carriesActions) {
-      setProblem(`Not saved yet. ${cause} This page keeps your changes and keeps trying.`);
-    } else if (!pending.length && !problem) gridlens.notify(cause);
+    const words = `Not saved yet. ${cause} This page keeps your changes and keeps trying.`;
+    setProblem(pending.length || unsaved.length ? words : "");
   };
 
   // Dash tells only the console of a request that fails.

@@ -7,12 +7,15 @@ from typing import Any
 
 from pydantic import Field
 
+from dashboard.limits import REQUEST_WORK_S
 from dashboard.services.cases import Cases
 from dashboard.services.database import DatabaseAwayError, StorageError
+from dashboard.services.deadline import Deadline
 from dashboard.services.library import Library, Stamp, fingerprint
 from dashboard.study.actions import Context, apply_actions
 from dashboard.study.model import Model, Study
 from engine import CaseError
+from engine.progress import Progress, ignore_progress
 
 logger = logging.getLogger(__name__)
 MAX_PENDING_ACTIONS = 200  # as in assets/channel.js
@@ -25,9 +28,13 @@ class Draft(Model):
     study: Study
     actions: list[dict[str, Any]] = Field(max_length=MAX_PENDING_ACTIONS)
 
-    def foreseen(self, cases: Cases) -> Study:
+    def foreseen(self, cases: Cases, progress: Progress = ignore_progress) -> Study:
         """What `answer` will make of edits. Nothing is saved, and faults are left to it to tell."""
-        return apply_actions(self.study, self.actions, Context(cases.base))
+        study = self.study
+        for done, action in enumerate(self.actions):
+            progress(done / len(self.actions), "Applying the edits")
+            study = apply_actions(study, [action], Context(cases.base))
+        return study
 
 
 class Unsaved(Model):
@@ -62,12 +69,16 @@ def answer(request: Request, cases: Cases, library: Library) -> Answer:
         request.serial - len(request.actions),
         {entry.study.id: entry for entry in request.unsaved},
     )
-    for action in request.actions:
+    deadline = Deadline(REQUEST_WORK_S)
+    for done, action in enumerate(request.actions):
+        if done and deadline.left_s <= 0:
+            result.problem = "Your changes are still being applied; leave this page open."
+            break
         try:
             _take(action, result, Stamp(request.writer, result.serial + 1))
         except DatabaseAwayError as error:
             result.problem = f"{error} This page keeps trying; leave it open."
-            return result
+            break
         except StorageError as error:
             result.context.errors.append(str(error))
         except Exception:
@@ -75,7 +86,11 @@ def answer(request: Request, cases: Cases, library: Library) -> Answer:
             logger.exception("an action failed")
             result.context.errors.append("Something went wrong on the server with that change.")
         result.serial += 1
-    _save_all(result, library, Stamp(request.writer, result.serial))
+    if not result.problem:
+        _save_all(result, library, Stamp(request.writer, result.serial))
+    for study_id in list(result.unsaved)[:-MAX_UNSAVED_STUDIES]:
+        title = result.unsaved.pop(study_id).study.title
+        result.context.errors.append(f"Too many studies are not saved, so “{title}” is given up.")
     return result
 
 
@@ -112,9 +127,6 @@ def _save_all(result: Answer, library: Library, stamp: Stamp) -> None:
         except CaseError as error:
             result.context.errors.append(f"“{entry.study.title}” cannot be saved: {error}")
         del result.unsaved[entry.study.id]
-    for study_id in list(result.unsaved)[:-MAX_UNSAVED_STUDIES]:
-        title = result.unsaved.pop(study_id).study.title
-        result.context.errors.append(f"Too many studies are not saved, so “{title}” is given up.")
 
 
 def _save(entry: Unsaved, result: Answer, library: Library, stamp: Stamp) -> None:

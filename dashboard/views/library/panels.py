@@ -176,7 +176,8 @@ def _share_dialogue() -> Component:
         html.Div(
             [
                 html.P(
-                    "They work until you revoke them, here or under Studies.", className="muted"
+                    "Both links work until you revoke them, here or under Studies.",
+                    className="muted",
                 ),
                 html.Div(id=ids.REVOKE),
             ],
