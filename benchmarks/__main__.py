@@ -14,6 +14,7 @@ PARTS = {
     "feeders": "Three-phase feeders",
     "scale": "Large cases",
     "browser": "In the browser",
+    "load": "Twenty visitors",
 }
 THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
