@@ -53,10 +53,6 @@ def load_case(source: str | os.PathLike[str]) -> AnyCase:
         raise CaseError(f"cannot read {source}: {getattr(error, 'strerror', error)}") from None
 
 
-def read_case(content: bytes, file_name: str) -> AnyCase:
-    return _case_only(read_files({file_name: content}))
-
-
 def read_files(files: Mapping[str, bytes]) -> Imported:
     """Read an upload. It can never include a file from the disk."""
     for name, content in files.items():

@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 import engine
 from engine.formats.bundled import bundled_paths
 from engine.formats.case_json import write_json
-from engine.formats.loading import read_case
+from tests.engine.uploads import read_case
 from tests.support import random_case, two_buses
 
 BUNDLED = [

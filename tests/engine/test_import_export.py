@@ -9,19 +9,12 @@ from openpyxl import load_workbook
 
 import engine
 from engine.formats import limits
-from engine.formats.loading import read_case, read_files
+from engine.formats.loading import read_files
 from engine.formats.writing import SUFFIXES, export_case, template
+from tests.engine.uploads import read_case, zipped
 from tests.support import random_case
 
 TEMPLATE = zipfile.ZipFile(io.BytesIO(template()))
-
-
-def zipped(members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for path, data in members.items():
-            archive.writestr(path, data)
-    return content.getvalue()
 
 
 def round_trip(case, suffix):
@@ -95,9 +88,10 @@ def test_csv_tables_load_as_several_files_or_a_folder(tmp_path):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_what_is_not_a_case_is_explained(content, cause):
+def test_what_is_not_a_case_is_explained(content, cause, tmp_path):
+    (tmp_path / "file").write_bytes(content)
     with pytest.raises(engine.CaseError, match=cause):
-        read_case(content, "upload")
+        engine.load_case(tmp_path / "file")
 
 
 @pytest.mark.parametrize(

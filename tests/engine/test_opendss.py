@@ -1,16 +1,13 @@
 """The OpenDSS reader. Expected figures are OpenDSSDirect.py 0.9.4's, or plain arithmetic."""
 
-import io
-import zipfile
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import CaseError, load_case, solve
-from engine.formats.loading import read_case
 from engine.formats.opendss import files
+from tests.engine.uploads import read_case, zipped
 
 HEAD = """New Circuit.small basekv=12.47
 New LineCode.c nphases=3 r1=.3 x1=.6 r0=.6 x0=1.8 units=mi
@@ -22,14 +19,6 @@ STEP_DOWN = "New Transformer.t buses=[b e] kvs=[12.47 4.16] "
 
 def read(text=""):
     return read_case((HEAD + text).encode(), "small.dss")
-
-
-def zipped(members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return content.getvalue()
 
 
 def ohms(feeder, row=-1):

@@ -6,28 +6,11 @@ from typing import Any
 from engine.formats.exchange.branches import add_branches, add_stars, add_switches
 from engine.formats.exchange.draft import Draft, Network, Record
 from engine.formats.limits import check_rows
+from engine.formats.powerio_adapter import BUS_NUMBERS, BUS_TYPES, GENERATOR_NUMBERS, cost_cells
 from engine.model.case import Case
 from engine.model.errors import CaseError, Problem
 from engine.model.grid import About
 
-_BUS_TYPES = {"PQ": "pq", "PV": "pv", "REF": "slack", "ISOLATED": "isolated"}
-_COST_MODELS = {1: "piecewise", 2: "polynomial"}
-_BUS_FIELDS = {
-    "base_kv": "base_kv",
-    "vm_pu": "vm",
-    "va_deg": "va",
-    "vm_min_pu": "vmin",
-    "vm_max_pu": "vmax",
-}
-_GENERATOR_FIELDS = {
-    "p_mw": "pg",
-    "q_mvar": "qg",
-    "vm_pu": "vg",
-    "q_min_mvar": "qmin",
-    "q_max_mvar": "qmax",
-    "p_min_mw": "pmin",
-    "p_max_mw": "pmax",
-}
 # Each share of a load, as our percentages of constant current and constant impedance.
 _LOAD_SHARES = {"power": (0, 0), "current": (100, 0), "impedance": (0, 100)}
 
@@ -68,8 +51,8 @@ def _numbers(record: Record, fields: dict[str, str]) -> dict[str, Any]:
 
 def _add_buses(draft: Draft, network: Network) -> None:
     for bus in network["buses"]:
-        name, kind = (bus.get("name") or "").strip(), _BUS_TYPES[bus["kind"]]
-        draft.add("buses", bus=bus["id"], name=name, type=kind, **_numbers(bus, _BUS_FIELDS))
+        name, kind = (bus.get("name") or "").strip(), BUS_TYPES[bus["kind"]]
+        draft.add("buses", bus=bus["id"], name=name, type=kind, **_numbers(bus, BUS_NUMBERS))
 
 
 def _add_loads(draft: Draft, network: Network) -> None:
@@ -115,12 +98,11 @@ def _add_generators(draft: Draft, network: Network) -> None:
         if generator["in_service"] and generator.get("voltage_regulation_on", True)
     }
     for generator in network["generators"]:
-        bus, is_on, cost = generator["bus"], generator["in_service"], generator.get("cost") or {}
-        row = _numbers(generator, _GENERATOR_FIELDS)
+        bus, is_on = generator["bus"], generator["in_service"]
+        row = _numbers(generator, GENERATOR_NUMBERS)
         if bus in held_pu and not generator.get("voltage_regulation_on", True):
             row.update(vm_pu=held_pu[bus], q_min_mvar=row["q_mvar"], q_max_mvar=row["q_mvar"])
-        row.update(cost_model=_COST_MODELS.get(cost.get("model", 0)), cost_terms=cost.get("coeffs"))
-        draft.add("generators", bus=bus, in_service=is_on, **row)
+        draft.add("generators", bus=bus, in_service=is_on, **row, **cost_cells(generator))
         draft.count(
             "Approximated: generators that regulate a remote bus ({}) hold their own bus at "
             "that set-point instead.",

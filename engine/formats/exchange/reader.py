@@ -10,6 +10,7 @@ import powerio
 from engine.formats.exchange import pandapower_json, powerworld, raw
 from engine.formats.exchange.draft import Network
 from engine.formats.exchange.network import to_case
+from engine.formats.powerio_adapter import refusing_unreadable
 from engine.model.case import Case
 from engine.model.errors import CaseError
 from engine.model.grid import About
@@ -67,15 +68,9 @@ def _read_network(text: str, kind: str) -> tuple[Network, list[str]]:
 
 def _parse(text: str, kind: str) -> tuple[Network, list[str]]:
     """powerio's serialised form holds fields that its typed tables leave out."""
-    try:
+    with refusing_unreadable(kind):
         module = powerio.parse(io.StringIO(text), format=_POWERIO_NAMES[kind], name="case")
         serialised = powerio.serialize(module).text or ""
-    except BaseException as error:
-        # A panic in powerio's Rust is no Exception, and its class cannot be imported.
-        if not isinstance(error, powerio.PowerIOError) and "Panic" not in type(error).__name__:
-            raise
-        cause = re.sub(r"^[A-Z_.]+: (.{0,30} read error: )?", "", str(error))
-        raise CaseError(f"this {kind} file cannot be read: {cause[:300]}") from None
     return json.loads(serialised)["value"]["data"], _notes_from(module.diagnostics)
 
 

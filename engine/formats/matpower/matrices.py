@@ -9,7 +9,14 @@ import powerio
 
 from engine.arrays import Flags, Floats
 from engine.formats.limits import MAX_BUSES, check_rows
-from engine.formats.matpower.layout import COLUMNS, COST_MODELS, matrix_text
+from engine.formats.matpower.layout import COLUMNS, matrix_text
+from engine.formats.powerio_adapter import (
+    BUS_NUMBERS,
+    BUS_TYPES,
+    GENERATOR_NUMBERS,
+    cost_cells,
+    refusing_unreadable,
+)
 from engine.model.case import Case
 from engine.model.errors import CaseError, Problem
 from engine.model.grid import About
@@ -19,17 +26,24 @@ _LEAST_COLUMNS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 4}
 _BUS_COLUMNS = {"bus": (0,), "gen": (0,), "branch": (0, 1), "gencost": ()}
 # Fields that are read, or that only label things.
 _KNOWN_FIELDS = {*NUMERIC_FIELDS, "version", "bus_name", "dcline", "areas", "gentype", "genfuel"}
-_BUS_TYPES = {"PQ": "pq", "PV": "pv", "REF": "slack", "ISOLATED": "isolated"}
 _MATRIX_OF_TABLE = {"buses": "bus", "generators": "gen", "branches": "branch"}
 # Our column, and powerio's field for it.
 _FIELDS = {
-    "buses": "bus:id type:kind base_kv:base_kv vm_pu:vm va_deg:va vm_min_pu:vmin vm_max_pu:vmax",
-    "loads": "bus:bus p_mw:p q_mvar:q in_service:in_service",
-    "shunts": "bus:bus g_mw:g b_mvar:b in_service:in_service",
-    "generators": "bus:bus p_mw:pg q_mvar:qg vm_pu:vg q_min_mvar:qmin q_max_mvar:qmax "
-    "p_min_mw:pmin p_max_mw:pmax in_service:in_service cost_terms:cost",
-    "branches": "from_bus:from_id to_bus:to_id r_pu:r x_pu:x b_pu:b rating_mva:rate_a "
-    "tap_ratio:tap shift_deg:shift in_service:in_service angle_min_deg:angmin angle_max_deg:angmax",
+    "buses": {"type": "kind", **BUS_NUMBERS},
+    "loads": {"bus": "bus", "p_mw": "p", "q_mvar": "q", "in_service": "in_service"},
+    "shunts": {"bus": "bus", "g_mw": "g", "b_mvar": "b", "in_service": "in_service"},
+    "generators": {"in_service": "in_service", **GENERATOR_NUMBERS},
+    "branches": {
+        "r_pu": "r",
+        "x_pu": "x",
+        "b_pu": "b",
+        "rating_mva": "rate_a",
+        "tap_ratio": "tap",
+        "shift_deg": "shift",
+        "in_service": "in_service",
+        "angle_min_deg": "angmin",
+        "angle_max_deg": "angmax",
+    },
 }
 
 
@@ -69,10 +83,8 @@ def _network(matrices: dict[str, Floats], notes: list[str]) -> Any:
     # powerio gets plain numbers, and buses are checked by Case, which reports every fault.
     text = "mpc.version = '2';\nmpc.baseMVA = 100;\n"
     text += "".join(matrix_text(key, matrix) for key, matrix in _stand_ins(matrices).items())
-    try:
+    with refusing_unreadable("MATPOWER"):
         module = powerio.parse(io.StringIO(text), format="matpower", name="case.m")
-    except powerio.PowerIOError as error:
-        raise CaseError(f"this is not a MATPOWER case that GridLens can read: {error}") from None
     notes += sorted({f"Assumed: {note.message}" for note in module.diagnostics})
     return module.value
 
@@ -174,24 +186,22 @@ def _stand_ins(matrices: dict[str, Floats]) -> dict[str, Floats]:
 def _tables(network: Any, matrices: dict[str, Floats]) -> dict[str, dict[str, Any]]:
     # A table at a time: powerio's rows take far more memory than our columns.
     tables = {key: _columns(getattr(network, key), names) for key, names in _FIELDS.items()}
-    for key in ("buses", "loads", "shunts"):
-        positions = np.array(tables[key]["bus"], int) - 1
-        tables[key]["bus"] = matrices["bus"][positions, 0].astype(int)
+    tables["buses"]["bus"] = labels = matrices["bus"][:, 0].astype(int)
+    for key in ("loads", "shunts"):
+        tables[key]["bus"] = labels[np.array(tables[key]["bus"], int) - 1]
     tables["generators"]["bus"] = matrices["gen"][:, 0].astype(int)
     ends = matrices["branch"][:, :2].astype(int)
     tables["branches"].update(from_bus=ends[:, 0], to_bus=ends[:, 1])
-    tables["buses"]["type"] = [_BUS_TYPES[kind] for kind in tables["buses"]["type"]]
-    costs = [cost or {} for cost in tables["generators"]["cost_terms"]]
-    models = {number: model for model, number in COST_MODELS.items()}
-    tables["generators"]["cost_model"] = [models.get(cost.get("model", 0)) for cost in costs]
-    tables["generators"]["cost_terms"] = [cost.get("coeffs") for cost in costs]
+    tables["buses"]["type"] = [BUS_TYPES[kind] for kind in tables["buses"]["type"]]
+    costs = [cost_cells(generator) for generator in network.generators]
+    for name in ("cost_model", "cost_terms"):
+        tables["generators"][name] = [cells[name] for cells in costs]
     return tables
 
 
-def _columns(rows: list[dict[str, Any]], names: str) -> dict[str, Any]:
+def _columns(rows: list[dict[str, Any]], names: dict[str, str]) -> dict[str, Any]:
     """Arrays, as a case takes those whole and checks a list cell by cell."""
-    pairs = (pair.split(":") for pair in names.split())
-    return {ours: np.array([row[theirs] for row in rows]) for ours, theirs in pairs}
+    return {ours: np.array([row[theirs] for row in rows]) for ours, theirs in names.items()}
 
 
 def _placed(problem: Problem, fields: Fields, tables: dict[str, dict[str, Any]]) -> Problem:
