@@ -11,9 +11,9 @@ from engine.methods.method import Stop
 from engine.methods.registry import METHODS
 from engine.operating_point import OperatingPoint
 from engine.options import Options
+from engine.three_phase.diagnosis import explain_feeder_failure
 from engine.three_phase.point import FeederPoint
 from engine.three_phase.registry import PHASE_METHODS
-from engine.three_phase.solving import explain_feeder_failure
 from engine.violations import Violation
 
 _REASONS = {

@@ -5,14 +5,14 @@ from time import perf_counter
 
 import numpy as np
 
-from engine.methods.method import Attempt, Controls, Stop
+from engine.methods.method import Attempt, Controls, Stop, stopped_at_start
 from engine.methods.reactive_limits import iterate_within_limits
 from engine.methods.registry import METHODS
 from engine.methods.starts import STARTS
 from engine.model.case import Case
 from engine.model.errors import CaseError
 from engine.model.feeder import AnyCase, Feeder
-from engine.network.equations import equations_of, evaluate_mismatch
+from engine.network.equations import equations_of
 from engine.network.prepared import prepare
 from engine.operating_point import OperatingPoint
 from engine.options import Options, checked_options
@@ -107,8 +107,7 @@ def _solve(case: Case, options: Options) -> Result:
     if not network.is_energised:
         attempt = Attempt(voltage, np.zeros(1), Stop.NO_SOURCE)
     elif objection := method.objection(network):
-        largest = evaluate_mismatch(equations, voltage, voltage.copy(), voltage.copy())
-        attempt = Attempt(voltage, np.array([largest]), Stop.UNSUITED, notes=(objection,))
+        attempt = stopped_at_start(equations, voltage, Stop.UNSUITED)._replace(notes=(objection,))
     elif options.q_limits and not method.is_approximation:
         attempt, held = iterate_within_limits(
             method.iterate, network, equations, voltage, controls, cap

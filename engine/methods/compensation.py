@@ -10,8 +10,7 @@ import numpy as np
 
 from engine.arrays import Array, Complexes, Floats, Integers
 from engine.linalg.kernel import kernel
-from engine.methods.method import Attempt, Stop
-from engine.network.equations import Equations, evaluate_mismatch
+from engine.network.equations import Equations
 from engine.network.prepared import PV, Network
 
 # `add_reactive_currents` solves a dense system of this size at every iteration.
@@ -48,12 +47,6 @@ def too_many_pv_buses(network: Network, most: int = MOST_REGULATED_BUSES) -> str
     if count <= most:
         return None
     return f"This method compensates at most {most:,} PV buses, and the network has {count:,}."
-
-
-def singular_attempt(equations: Equations, voltage: Complexes) -> Attempt:
-    """The end of a run whose constant matrix has no inverse."""
-    largest = evaluate_mismatch(equations, voltage, voltage.copy(), voltage.copy())
-    return Attempt(voltage, np.array([largest]), Stop.SINGULAR)
 
 
 @kernel

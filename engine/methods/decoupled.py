@@ -12,8 +12,7 @@ from engine.arrays import Complexes, Floats, Integers
 from engine.linalg.elementwise import SERIES_REACH_RAD, largest_magnitude, phasor, small_phasor
 from engine.linalg.kernel import kernel
 from engine.linalg.scalar_lu import Factors, factorise, substitute
-from engine.methods.compensation import singular_attempt
-from engine.methods.method import Attempt, Controls, Stop, judge
+from engine.methods.method import Attempt, Controls, Stop, judge, stopped_at_start
 from engine.network.admittance import nonzero_reactance, tap_ratios, two_ports
 from engine.network.equations import Equations, evaluate_mismatch
 from engine.network.prepared import PQ, PV, Network
@@ -89,7 +88,7 @@ def _run(
     else:
         b_angle, b_magnitude = build(network, equations)
     if b_angle is None or b_magnitude is None:
-        return singular_attempt(equations, voltage)
+        return stopped_at_start(equations, voltage, Stop.SINGULAR)
     return iterate_halves(equations, b_angle, b_magnitude, _NO_COMPENSATION, voltage, controls)
 
 

@@ -13,11 +13,10 @@ from engine.linalg.scalar_lu import Factors, factorise, solve
 from engine.methods.compensation import (
     Regulated,
     measure_responses,
-    singular_attempt,
     too_many_pv_buses,
 )
 from engine.methods.decoupled import Compensation, iterate_halves
-from engine.methods.method import Attempt, Controls
+from engine.methods.method import Attempt, Controls, Stop, stopped_at_start
 from engine.network.admittance import nonzero_reactance, tap_ratios, two_ports
 from engine.network.equations import Equations
 from engine.network.prepared import PV, Network
@@ -35,14 +34,14 @@ def iterate(
 ) -> Attempt:
     prepared = network.memo.get(_prepare, network)
     if prepared is None:
-        return singular_attempt(equations, voltage)
+        return stopped_at_start(equations, voltage, Stop.SINGULAR)
     b_angle, b_magnitude, regulated = prepared
     if equations.kind is network.kind:
         compensation = network.memo.get(_invert, regulated)
     else:
         compensation = _invert(regulated.still_regulating(equations))
     if compensation is None:
-        return singular_attempt(equations, voltage)
+        return stopped_at_start(equations, voltage, Stop.SINGULAR)
     return iterate_halves(equations, b_angle, b_magnitude, compensation, voltage, controls)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats
 from engine.linalg.kernel import kernel
-from engine.network.equations import Equations
+from engine.network.equations import Equations, evaluate_mismatch
 from engine.network.prepared import PQ, PV, Network
 
 # A mismatch this many times the starting one (or 1 pu) does not come back.
@@ -50,6 +50,12 @@ class Attempt(NamedTuple):
 
 # A method may overwrite the starting voltage that it is given.
 Iterate = Callable[[Network, Equations, Complexes, Controls], Attempt]
+
+
+def stopped_at_start(equations: Equations, voltage: Complexes, stop: Stop) -> Attempt:
+    """The end of a run that cannot take its first step."""
+    largest = evaluate_mismatch(equations, voltage, voltage.copy(), voltage.copy())
+    return Attempt(voltage, np.array([largest]), stop)
 
 
 def angles_and_magnitudes(network: Network) -> int:

@@ -12,11 +12,10 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats, Integers
 from engine.linalg.kernel import kernel
-from engine.methods.compensation import singular_attempt
-from engine.methods.method import Attempt, Controls, Stop, judge
+from engine.methods.method import Attempt, Controls, Stop, judge, stopped_at_start
 from engine.network.equations import Equations, evaluate_mismatch, scheduled_at
-from engine.network.feeder import forest_of, series_span_ports, span_ports
 from engine.network.prepared import PV, Network
+from engine.network.spans import forest_of, series_span_ports, span_ports
 from engine.network.tree import split_laterals
 
 
@@ -49,7 +48,7 @@ def iterate(
 ) -> Attempt:
     feeder = network.memo.get(_prepare, network)
     if feeder is None:
-        return singular_attempt(equations, voltage)
+        return stopped_at_start(equations, voltage, Stop.SINGULAR)
     history = controls.empty_history()
     stop, count = _iterate(equations, feeder, voltage, history, controls.tolerance_pu)
     return Attempt(voltage, history[: count + 1], stop)

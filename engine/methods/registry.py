@@ -12,6 +12,7 @@ from engine.methods import (
     sweep,
     zbus,
 )
+from engine.methods.compensation import too_many_pv_buses
 from engine.methods.method import Method, angles, complex_voltages
 
 METHODS = {
@@ -78,7 +79,7 @@ METHODS = {
             "Factorises the admittance matrix once, and iterates on currents.",
             zbus.iterate,
             200,
-            objection=zbus.objection,
+            objection=too_many_pv_buses,
             unknowns=complex_voltages,
         ),
         Method(

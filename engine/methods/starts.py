@@ -31,12 +31,13 @@ def smart_start(case: Case, network: Network) -> Complexes:
 
 
 def flat_voltage(network: Network) -> Complexes:
-    """Shared: copy it before a method overwrites it."""
+    """Shared, and so read-only."""
     return network.memo.get(_flat_voltage, network)
 
 
 def _flat_voltage(network: Network) -> Complexes:
     voltage: Complexes = network.setpoint_pu * np.exp(1j * network.slack_angle_rad)
+    voltage.flags.writeable = False
     return voltage
 
 

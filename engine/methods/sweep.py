@@ -17,13 +17,12 @@ from engine.methods.compensation import (
     advance,
     measure_responses,
     missing_currents,
-    singular_attempt,
     too_many_pv_buses,
 )
-from engine.methods.method import Attempt, Controls, Stop, judge
+from engine.methods.method import Attempt, Controls, Stop, judge, stopped_at_start
 from engine.network.equations import Equations, evaluate_mismatch
-from engine.network.feeder import forest_of, series_span_ports
 from engine.network.prepared import Network
+from engine.network.spans import forest_of, series_span_ports
 
 MOST_LOOPS = 200
 
@@ -56,7 +55,7 @@ def iterate(
 ) -> Attempt:
     prepared = network.memo.get(_prepare, network)
     if prepared is None:
-        return singular_attempt(equations, voltage)
+        return stopped_at_start(equations, voltage, Stop.SINGULAR)
     ladder, regulated = prepared[0], prepared[1].still_regulating(equations)
     history = controls.empty_history()
     stop, count = _iterate(equations, ladder, regulated, voltage, history, controls.tolerance_pu)

@@ -17,16 +17,10 @@ from engine.methods.compensation import (
     advance,
     measure_responses,
     missing_currents,
-    singular_attempt,
-    too_many_pv_buses,
 )
-from engine.methods.method import Attempt, Controls, Stop, judge
+from engine.methods.method import Attempt, Controls, Stop, judge, stopped_at_start
 from engine.network.equations import Equations, evaluate_mismatch
 from engine.network.prepared import PV, Network
-
-
-def objection(network: Network) -> str | None:
-    return too_many_pv_buses(network)
 
 
 def iterate(
@@ -34,7 +28,7 @@ def iterate(
 ) -> Attempt:
     prepared = network.memo.get(_prepare, network)
     if prepared is None:
-        return singular_attempt(equations, voltage)
+        return stopped_at_start(equations, voltage, Stop.SINGULAR)
     factors, regulated = prepared[0], prepared[1].still_regulating(equations)
     history = controls.empty_history()
     stop, count = _iterate(equations, factors, regulated, voltage, history, controls.tolerance_pu)

@@ -9,8 +9,8 @@ from engine.methods import general_decoupled, sweep, zbus
 from engine.methods.method import Controls
 from engine.methods.starts import flat_start
 from engine.network.equations import equations_of
-from engine.network.feeder import forest_of
 from engine.network.prepared import prepare
+from engine.network.spans import forest_of
 from engine.network.tree import NONE, grow_forest, split_laterals
 from engine.solving import objection_to
 from tests.engine.dense import admittance_matrix, voltage_pu

@@ -15,8 +15,8 @@ from engine.arrays import Array
 from engine.model.case import Case
 from engine.model.errors import CaseError
 from engine.model.feeder import AnyCase, Feeder
-from engine.network.feeder import forest_of
 from engine.network.prepared import prepare
+from engine.network.spans import forest_of
 from engine.progress import Progress, ignore_progress
 from engine.result import Result
 from engine.solving import SAMPLE_CASE
