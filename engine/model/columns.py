@@ -14,6 +14,8 @@ Faults = list[tuple[int, str]]
 
 # Far above any real quantity, and low enough that products of two cannot overflow.
 LARGEST_NUMBER = 1e15
+# A bus number has at most 18 digits. A longer one is a name.
+_BUS_NUMBER_END = 10**18
 _FLAG_WORDS = {
     **dict.fromkeys(("true", "yes", "on", "closed", "1", "1.0"), True),
     **dict.fromkeys(("false", "no", "off", "open", "0", "0.0"), False),
@@ -40,9 +42,8 @@ class Column:
     def parse(self, values: Any) -> tuple[Array, Faults]:
         """The values as a read-only array, and the position and cause of each bad one."""
         faults: Faults = []
-        if isinstance(values, np.ndarray) and values.dtype.kind in _READY_DTYPES[self.kind]:
-            array = values.astype(_DTYPES[self.kind] if self.kind != "bus" else np.int64)
-        else:
+        array = self._parse_whole(values)
+        if array is None:
             array = self._parse_each(values, faults)
         if self.kind == "number":
             faults += self._range_faults(array)
@@ -61,6 +62,22 @@ class Column:
                 raise ValueError(f"{quoted(value)} is not one of {', '.join(self.choices)}")
             return word
         return _CELL_PARSERS[self.kind](value)
+
+    def _parse_whole(self, values: Any) -> Array | None:
+        """The array, where the values' type shows that none needs a look of its own."""
+        if self.kind not in _READY:
+            return None
+        cell_types, dtype_kinds, dtype = _READY[self.kind]
+        if isinstance(values, list) and set(map(type, values)) <= cell_types:
+            values = np.array(values)
+        if not (isinstance(values, np.ndarray) and values.dtype.kind in dtype_kinds):
+            return None
+        if (
+            self.kind == "bus"
+            and ((values >= _BUS_NUMBER_END) | (values <= -_BUS_NUMBER_END)).any()
+        ):
+            return None
+        return values.astype(dtype)
 
     def _parse_each(self, values: Any, faults: Faults) -> Array:
         array = np.empty(len(values), dtype=_DTYPES[self.kind])
@@ -148,5 +165,9 @@ _DTYPES: dict[str, Any] = {
     "flag": np.bool_,
     **dict.fromkeys(("bus", "text", "choice", "numbers"), object),
 }
-# NumPy dtype kinds that need no look at each value.
-_READY_DTYPES = {"number": "fiu", "flag": "b", "bus": "iu", "text": "", "choice": "", "numbers": ""}
+# The Python types and NumPy dtype kinds that convert whole, and what they convert to.
+_READY: dict[str, tuple[set[type], str, type]] = {
+    "number": ({float, int}, "fiu", np.float64),
+    "flag": ({bool}, "b", np.bool_),
+    "bus": ({int}, "iu", np.int64),
+}

@@ -7,9 +7,13 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import engine
 from engine import CaseError
+from engine.methods.starts import flat_voltage
+from engine.model.columns import Column
 from engine.model.edits import AddRow, ScaleLoads, SetCell, apply_edits
 from engine.network.prepared import prepare
 from tests.support import two_buses
@@ -174,3 +178,26 @@ def test_singhs_reconfigured_feeder():
     opened = (7, 9, 14, 32, 37)
     edits = [SetCell("branches", row, "in_service", row not in opened) for row in range(1, 38)]
     assert 1e3 * engine.solve(apply_edits(case, edits)).loss_mw == pytest.approx(139.55, abs=0.005)
+
+
+WHOLE_NUMBERS = st.integers() | st.sampled_from([10**18 - 1, 10**18, -(2**63), 2**63, 10**400])
+
+
+@pytest.mark.parametrize("kind", ["number", "flag", "bus"])
+@settings(derandomize=True, deadline=None, max_examples=150)
+@given(
+    st.lists(WHOLE_NUMBERS)
+    | st.lists(st.booleans())
+    | st.lists(WHOLE_NUMBERS | st.floats() | st.booleans())
+)
+def test_a_list_read_whole_equals_its_cells_read_one_by_one(kind, values):
+    column = Column(kind, "Any")
+    whole, faults = column.parse(values)
+    by_cell, cell_faults = column.parse(np.array(values, object))
+    assert (whole.dtype, faults) == (by_cell.dtype, cell_faults)
+    np.testing.assert_array_equal(whole, by_cell)
+
+
+def test_the_shared_flat_voltage_cannot_be_overwritten():
+    with pytest.raises(ValueError, match="read-only"):
+        flat_voltage(prepare(two_buses()))[0] = 0
