@@ -38,9 +38,10 @@ def explain_doubt(point: OperatingPoint, options: Options) -> list[str]:
         return []
     here, there = (np.abs(v[network.kind != DEAD]).min() for v in (voltage, usual.voltage))
     kind = "a low-voltage solution" if here < there - 0.01 else "a solution with extreme angles"
+    route = usual.notes[0].replace("Auto solved it", "which the auto method finds")
     return [
         f"{FALSE_SOLUTION} It is {kind}: its lowest voltage is {here:.3f} pu, "
-        f"against {there:.3f} pu at the operating point, which the auto method finds."
+        f"against {there:.3f} pu at the operating point, {route}"
     ]
 
 

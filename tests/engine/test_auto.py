@@ -6,7 +6,7 @@ import pytest
 
 import engine
 from engine.model.edits import SetCell, apply_edits
-from tests.support import needs_reference, reference_names, reference_path
+from tests.support import needs_reference, reference_names, reference_path, two_buses
 
 
 def reference_case(name):
@@ -99,3 +99,17 @@ def test_suspect_data_is_named():
     case = apply_edits(engine.load_case("ieee14"), [SetCell("branches", 8, "tap_ratio", 0.0978)])
     notes = engine.solve(case, max_iterations=2).notes
     assert "Suspect data: transformer 4–7 has a tap far from 1." in notes
+
+
+@pytest.mark.parametrize("shift_deg", [150, -150, 180])
+@pytest.mark.parametrize("cap", [2, 20], ids=["no solution", "false solution"])
+@pytest.mark.parametrize("q_limits", [False, True])
+def test_a_large_phase_shift_points_to_the_smart_start(shift_deg, cap, q_limits):
+    plain = {"from_bus": 1, "to_bus": 2, "r_pu": 0.01, "x_pu": 0.1}
+    case = two_buses(branches=[plain | {"shift_deg": shift_deg}])
+    assert "smart start" in engine.solve(case, max_iterations=cap, q_limits=q_limits).notes[0]
+    shifted, unshifted = (
+        engine.solve(case, start="smart"),
+        engine.solve(two_buses(branches=[plain])),
+    )
+    assert shifted.loss_mw == pytest.approx(unshifted.loss_mw)
