@@ -11,39 +11,6 @@ from engine import CaseError, load_case, solve, solve_opf
 from engine.model.edits import AddRow, SetCell, apply_edits
 from tests.support import random_case, reference_path, two_buses
 
-# Table 5 of Sharma, Batish, Khan and Arya: V, angle, and the prices of P and Q, by bus.
-TABLE_5 = """
- 0.982  0.000  3.662  0.000 |  0.979 -0.763  3.689  0.000 |  0.977 -2.390  3.754 -0.016
- 0.976 -2.839  3.771 -0.021 |  0.971 -2.486  3.744 -0.001 |  0.972 -3.229  3.779 -0.020
- 0.962 -3.491  3.801  0.003 |  0.961 -3.682  5.383  1.405 |  0.990 -4.137  3.823  0.020
- 1.000 -4.600  3.846  0.039 |  0.990 -4.137  3.823  0.020 |  1.017 -4.498  3.810  0.000
- 1.064 -3.298  3.810  0.000 |  1.007 -5.040  3.868  0.018 |  1.009 -4.814  3.856  0.018
- 1.003 -4.839  3.849  0.031 |  0.995 -4.887  3.862  0.047 |  0.993 -5.484  3.911  0.047
- 0.987 -5.688  3.926  0.058 |  0.990 -5.472  3.910  0.055 |  1.009 -4.621  3.854  0.017
- 1.016 -4.503  3.843  0.000 |  1.026 -3.756  3.813  0.000 |  1.017 -3.885  3.884  0.028
- 1.044 -2.072  3.932  0.022 |  1.027 -2.476  3.999  0.067 |  1.069 -0.715  3.916  0.000
- 0.982 -3.215  4.106  0.250 |  1.050 -1.849  3.966 -0.059 |  1.039 -2.643  4.051 -0.012
-"""
-TABLE_5_OUTPUT = {
-    1: (41.54, -5.44),
-    2: (55.4, 1.67),
-    13: (16.2, 35.93),
-    22: (22.74, 34.2),
-    23: (16.27, 6.96),
-    27: (39.91, 31.75),
-}
-# PYPOWER gives the printed figures at its default tolerance of 1e-6. At 1e-10, these move by one
-# in the last printed digit, to the values here.
-FULLY_CONVERGED = {
-    (8, "price_p"): 5.382168,
-    (8, "price_q"): 1.404051,
-    (21, "price_q"): 0.0164906,
-    (25, "va_deg"): -2.072547,
-    (29, "va_deg"): -1.849556,
-    (2, "q_mvar"): 1.6758,
-    (13, "q_mvar"): 35.922,
-    (27, "q_mvar"): 31.7554,
-}
 MATPOWER = [
     *("case6ww", "case9", "case14", "case30", "case30pwl", "case_ieee30", "case39", "case57"),
     *("case118", "case300", "case24_ieee_rts", "case1354pegase"),
@@ -63,23 +30,6 @@ def two_plants(**branch):
         generators=generators | {"cost_terms": ["10 0", "30 0"]},
         branches=[{"from_bus": 1, "to_bus": 2, "x_pu": 0.1, **branch}],
     )
-
-
-def test_sharma_table_5_is_reproduced_up_to_the_papers_own_convergence(capfd):
-    optimum = solve_opf(load_case("ieee30-opf"))
-    buses, generators = optimum.buses.set_index("bus"), optimum.generators.set_index("bus")
-    figures = np.array(TABLE_5.replace("|", " ").split(), float).reshape(30, 4)
-    by_bus = pd.DataFrame(figures, range(1, 31), ["vm_pu", "va_deg", "price_p", "price_q"])
-    by_generator = pd.DataFrame(TABLE_5_OUTPUT, ["p_mw", "q_mvar"]).T
-    differing = {
-        (bus, column): ours[column][bus]
-        for printed, ours, digits in ((by_bus, buses, 3), (by_generator, generators, 2))
-        for (bus, column), figure in printed.stack().items()
-        if round(ours[column][bus], digits) != figure
-    }
-    assert differing == pytest.approx(FULLY_CONVERGED, rel=1e-4)
-    assert (round(optimum.cost_per_hour, 2), round(optimum.loss_mw, 2)) == (576.89, 2.86)
-    assert capfd.readouterr() == ("", "")
 
 
 @pytest.mark.parametrize(

@@ -48,6 +48,42 @@ def test_sharma(method):
     assert_voltages(result, printed("sharma", "voltages"), 0.001, 0.02)
 
 
+def test_sharma_table_5_is_reproduced_up_to_the_papers_own_convergence(capfd):
+    # PYPOWER gives the printed figures at its default tolerance of 1e-6. At 1e-10, these move by
+    # one in the last printed digit, to the values here.
+    fully_converged = {
+        (8, "price_p"): 5.382168,
+        (8, "price_q"): 1.404051,
+        (21, "price_q"): 0.0164906,
+        (25, "va_deg"): -2.072547,
+        (29, "va_deg"): -1.849556,
+        (2, "q_mvar"): 1.6758,
+        (13, "q_mvar"): 35.922,
+        (27, "q_mvar"): 31.7554,
+    }
+    optimum = engine.solve_opf(engine.load_case("ieee30-opf"))
+    tables = ("optimum", optimum.buses, 3), ("dispatch", optimum.generators, 2)
+    # A price of zero is printed as a blank.
+    figures = {
+        (bus, column): (figure, ours.set_index("bus")[column][bus], digits)
+        for name, ours, digits in tables
+        for (bus, column), figure in printed("sharma", name)
+        .set_index("bus")
+        .fillna(0)
+        .stack()
+        .items()
+    }
+    differing = {
+        cell: value
+        for cell, (figure, value, digits) in figures.items()
+        if round(value, digits) != figure
+    }
+    assert len(figures) == 132
+    assert differing == pytest.approx(fully_converged, rel=1e-4)
+    assert (round(optimum.cost_per_hour, 2), round(optimum.loss_mw, 2)) == (576.89, 2.86)
+    assert capfd.readouterr() == ("", "")
+
+
 @pytest.mark.parametrize(("name", "row"), [("radial10", 0), ("radial33", 1)])
 @pytest.mark.parametrize("method", AC_METHODS)
 def test_singh_feeders(method, name, row):

@@ -1,10 +1,11 @@
 """`solve_opf`: from a case to its optimum, or to the reason why it has none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.methods.starts import flat_start
 from engine.model.case import Case
 from engine.model.columns import quoted
 from engine.model.errors import CaseError
@@ -47,7 +48,7 @@ def solve_opf(
     case = check_opf(case, objective)
     network = prepare(case)
     if not network.is_running.any():
-        return Optimum(objective, False, "No slack bus has a generator in service.")
+        return _no_optimum(case, network, objective, "No slack bus has a generator in service.")
     progress(0.0, "Building the model")
     from engine.studies.opf.formulation import Formulation  # CasADi is slow to import
 
@@ -62,14 +63,8 @@ def solve_opf(
     on_iteration = _reporter(progress, 0.8, 0.2, "Finding the limits that must give")
     relaxed = elastic.program.minimise(elastic.total_excess_pu(), on_iteration)
     exceeded = elastic.exceeded(relaxed) if relaxed.is_optimal else []
-    return Optimum(
-        objective,
-        False,
-        _why_not(solution, relaxed, exceeded),
-        solution.iterations,
-        notes=_held_notes(case, network),
-        relaxations=tables.limit_table(exceeded, without="shadow_price"),
-    )
+    reason = _why_not(solution, relaxed, exceeded)
+    return _no_optimum(case, network, objective, reason, solution.iterations, exceeded)
 
 
 def has_costs(case: Case) -> bool:
@@ -126,7 +121,33 @@ def _optimum(
         generators=generators,
         branches=point.branches(),
         binding=tables.limit_table(model.binding(solution), without="excess"),
+        relaxations=tables.limit_table([], without="shadow_price"),
         set_points=tables.set_points(case, network, generators),
+    )
+
+
+def _no_optimum(
+    case: Case,
+    network: Network,
+    objective: str,
+    reason: str,
+    iterations: int = 0,
+    exceeded: Sequence[LimitReport] = (),
+) -> Optimum:
+    """The tables keep their columns, so that code which selects them need not fail."""
+    point = tables.point_at(case, network, flat_start(case, network))
+    output_mva, prices = np.zeros(len(case.generators), complex), np.zeros((2, len(case.buses)))
+    return Optimum(
+        objective,
+        False,
+        reason,
+        iterations,
+        notes=_held_notes(case, network),
+        buses=tables.bus_table(point, output_mva, prices).head(0),
+        generators=tables.generator_table(point, output_mva).head(0),
+        branches=point.branches().head(0),
+        binding=tables.limit_table([], without="excess"),
+        relaxations=tables.limit_table(exceeded, without="shadow_price"),
     )
 
 

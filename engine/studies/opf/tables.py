@@ -1,5 +1,7 @@
 """An optimum's tables, and the set-points that reproduce it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -47,7 +49,7 @@ def generator_table(point: OperatingPoint, output_mva: Complexes) -> pd.DataFram
     )
 
 
-def limit_table(reports: list[LimitReport], without: str) -> pd.DataFrame:
+def limit_table(reports: Sequence[LimitReport], without: str) -> pd.DataFrame:
     return pd.DataFrame(reports, columns=list(LimitReport._fields)).drop(columns=without)
 
 
