@@ -20,6 +20,7 @@ lint: .venv/installed-test
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
+	.venv/$(BIN)/lint-imports --no-cache
 
 bench: .venv-bench/installed-bench
 	$(BENCH_PY) -m benchmarks $(ARGS)
