@@ -9,6 +9,7 @@ from flask import abort, g, request
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from dashboard.views.inputs import is_acceptable
+from dashboard.views.jobs import job_values
 
 logger = logging.getLogger(__name__)
 
@@ -51,8 +52,10 @@ def register(app: Dash) -> None:
         if "callback" not in callback or not _is_shaped_for(call, callback):
             _refuse("The server has no such callback. It may have been updated.")
         g.callback = call.output.strip(".").partition("...")[0]
-        for place in (*call.inputs, *call.state):
-            if not is_acceptable(str(place), place.value, filled_places()):
+        given = [(str(place), place.value) for place in (*call.inputs, *call.state)]
+        given += [inner for place, value in given for inner in job_values(app, place, value)]
+        for place, value in given:
+            if not is_acceptable(place, value, filled_places()):
                 _refuse(f"The server cannot use the value of {place}.")
 
 

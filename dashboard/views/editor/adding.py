@@ -13,6 +13,7 @@ from dashboard.units import Units
 from dashboard.views.editor import ids
 from dashboard.views.ids import STUDY
 from dashboard.views.widgets import attributes
+from engine import CaseError
 from engine.model.feeder import AnyCase, Feeder
 
 
@@ -60,7 +61,9 @@ def register(app: Dash, services: Services) -> None:
     )
     def fill(element: str, data: dict[str, Any]) -> tuple[Component, str]:
         base = services.cases.base(Study.parse(data))
-        return _form(base, element, additions_for(base)[element]), ""
+        if (addition := additions_for(base).get(element)) is None:
+            raise CaseError("This case has no such kind of element.")
+        return _form(base, element, addition), ""
 
 
 def _form(case: AnyCase, element: str, addition: Addition) -> Component:
