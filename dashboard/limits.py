@@ -10,6 +10,7 @@ UNUSED_CASE_KEPT_S = 7 * 86_400  # for Undo, and for a page whose study is not s
 
 # A study
 MAX_ITERATIONS = 20_000
+MAX_AUTO_ITERATIONS = 200  # for each of its routes
 MAX_SCENARIOS = 12
 MAX_EDITS = 50_000  # in a scenario
 MAX_EDITED_CELLS = 200_000  # in all scenarios

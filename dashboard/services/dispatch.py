@@ -4,11 +4,14 @@ from dashboard.dispatch import Dispatch
 from dashboard.runs import Outcome
 from dashboard.services.cache import ResultCache
 from dashboard.services.cases import Cases, digest_of
+from dashboard.services.deadline import expect
 from dashboard.study.model import Study
 from engine import CaseError, solve, solve_opf
 from engine.progress import Progress
 from engine.studies.balanced import require_balanced
 from engine.studies.opf import Optimum
+
+_SETTING_UP_S_PER_BUS = 1e-3
 
 
 class Dispatcher:
@@ -31,6 +34,7 @@ class Dispatcher:
             return Outcome.of(solve(case, "auto", q_limits=q_limits))
 
         def optimum() -> Optimum:
+            expect(progress, _SETTING_UP_S_PER_BUS * len(case.buses))
             try:
                 return solve_opf(case, objective, progress=report)
             except CaseError as error:  # one scenario's bad cost must not hide the others

@@ -1,11 +1,13 @@
 """A study's outage screenings, and a closer look at one outage, through the cache."""
 
+import os
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dashboard.limits import SCREENING_THREADS
 from dashboard.outages import SCREENED_KINDS, Ranking
 from dashboard.services import Services
 from dashboard.services.cases import digest_of
@@ -38,6 +40,7 @@ def screen_study(
     services: Services, study: Study, generators: bool, progress: Progress = ignore_progress
 ) -> list[Ranking]:
     base, q_limits = services.cases.base(study), study.options.q_limits
+    threads = min(SCREENING_THREADS, os.cpu_count() or 1)
 
     def screened(index: int, scenario: Scenario) -> Ranking:
         def report(done: float, words: str) -> None:
@@ -46,7 +49,9 @@ def screen_study(
         def compute() -> dict[str, Any]:
             report(0, "before any outage")
             case = apply_edits(base, scenario.edits)
-            found = screen_outages(case, generators=generators, q_limits=q_limits, progress=report)
+            found = screen_outages(
+                case, threads, generators=generators, q_limits=q_limits, progress=report
+            )
             return vars(Ranking.of(found))
 
         edits = scenario.to_data()["edits"]

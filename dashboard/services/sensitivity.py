@@ -2,6 +2,7 @@
 
 from dashboard.services.cache import ResultCache
 from dashboard.services.cases import Cases, digest_of
+from dashboard.services.deadline import expect, iteration_s
 from dashboard.study.model import Study
 from engine.methods.registry import METHODS
 from engine.progress import Progress
@@ -20,6 +21,9 @@ class Sensitivities:
 
         def compute() -> Sensitivity:
             case = self._cases.edited(study, study.scenario)
+            for key in methods:
+                cap = study.options.max_iterations or METHODS[key].default_max_iterations
+                expect(progress, cap * iteration_s(case))
             return study_sensitivity(case, vary, methods, progress=progress, **options)
 
         content = ["sensitivity", base, edits, vary, methods, options]

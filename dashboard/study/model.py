@@ -12,14 +12,18 @@ from pydantic import (
     model_validator,
 )
 
+from dashboard.limits import (
+    CELLS_PER_SCALING,
+    MAX_EDITED_CELLS,
+    MAX_EDITS,
+    MAX_ITERATIONS,
+    MAX_SCENARIOS,
+)
 from engine import CaseError
 from engine.model.edits import Edit, ScaleLoads
 from engine.model.errors import Problem
 from engine.options import Options
 
-MAX_ITERATIONS = 20_000
-MAX_EDITS = 50_000
-MAX_SCENARIOS = 12
 MAX_NAME_LENGTH = 80
 FEEDER_METHODS = ("nr", "fd-radial")
 
@@ -91,6 +95,11 @@ class Study(Model):
             raise ValueError("two scenarios cannot have the same name")
         if len(set(self.methods)) < len(self.methods):
             raise ValueError("a method is listed twice")
+        if sum(_cells(edit) for each in self.scenarios for edit in each.edits) > MAX_EDITED_CELLS:
+            raise ValueError(
+                f"a study can change at most {MAX_EDITED_CELLS:,} cells, and each scaling of all "
+                f"loads counts as {CELLS_PER_SCALING}"
+            )
         for method in self.methods:
             Options(method, **dict(self.options))
         return self
@@ -104,6 +113,12 @@ class Study(Model):
         scenarios = list(self.scenarios)
         scenarios[self.active] = self.scenario.changed(edits=edits)
         return self.changed(scenarios=scenarios)
+
+
+def _cells(edit: Edit) -> int:
+    if isinstance(edit, ScaleLoads):
+        return CELLS_PER_SCALING if edit.rows is None else max(1, len(edit.rows))
+    return 1
 
 
 def _problems(error: ValidationError) -> list[Problem]:

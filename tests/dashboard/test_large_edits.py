@@ -73,7 +73,7 @@ def test_an_edit_sends_the_edit_and_not_the_case(client, earlier):
 
 
 def test_the_overview_is_small_and_its_hidden_charts_are_not_sent(client, monkeypatch):
-    monkeypatch.setattr("dashboard.views.jobs.monotonic", lambda: 0)  # never becomes a job
+    monkeypatch.setattr("dashboard.services.deadline.monotonic", lambda: 0)  # never becomes a job
     draft = {"study": Study(case=CASE).to_data(), "actions": []}
     _, shown = call(client, "voltages.figure", draft, "light", "overview", "vm_pu", "p_from_mw")
     assert "voltages" in shown.json["response"]
@@ -83,7 +83,7 @@ def test_the_overview_is_small_and_its_hidden_charts_are_not_sent(client, monkey
 
 
 def test_a_draft_is_drawn_as_the_study_that_will_be_saved(client, monkeypatch):
-    monkeypatch.setattr("dashboard.views.jobs.monotonic", lambda: 0)
+    monkeypatch.setattr("dashboard.services.deadline.monotonic", lambda: 0)
     cells = [{"row": row, "column": "p_mw", "value": text} for row, text in ((2, "40"), (3, "x"))]
     actions = [{"type": "set_cells", "table": "loads", "cells": cells}]
     draft = {"study": Study().to_data(), "actions": actions}

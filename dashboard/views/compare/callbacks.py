@@ -15,6 +15,7 @@ from dashboard.figures.style import empty_figure, theme_named
 from dashboard.quantities import QUANTITIES, Quantity
 from dashboard.runs import Comparison, Run
 from dashboard.services import Services
+from dashboard.services.deadline import LimitError
 from dashboard.services.session import Draft
 from dashboard.study.model import Study
 from dashboard.views.compare import grid, ids, sensitivity
@@ -44,6 +45,8 @@ def register(app: Dash, services: Services) -> None:
 def _compare(services: Services, data: Data) -> Comparison:
     try:
         return services.solver.compare(Study.parse(data))
+    except LimitError:
+        raise
     except CaseError:
         raise PreventUpdate from None  # the summary gives the reason
 
@@ -74,7 +77,7 @@ def show_draft(services: Services, progress: Progress, data: Data | None, *rest:
     """A load edit is drawn while it is being saved, and not a round trip later."""
     if data is None:
         raise PreventUpdate  # the page's address has not been answered yet
-    study = Draft.parse(data).foreseen(services.cases)
+    study = Draft.parse(data).foreseen(services.cases, progress)
     return show_overview(services, progress, study.to_data(), *rest)
 
 
