@@ -38,10 +38,14 @@ def _apt_command() -> list[str] | None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--servers", action="store_true", help="PostgreSQL and Redis too")
+    parser.add_argument("--servers", action="store_true", help="PostgreSQL, Redis and SQLite too")
     missing = [] if all(find_chrome()) else ["chromium", "chromium-driver"]
     if parser.parse_args().servers:
-        servers = {"postgresql": find_postgres(), "redis-server": find_redis()}
+        servers = {
+            "postgresql": find_postgres(),
+            "redis-server": find_redis(),
+            "sqlite3": shutil.which("sqlite3"),  # for the documented backup
+        }
         missing += [package for package, found in servers.items() if not found]
     if missing and (apt := _apt_command()):
         print(f"Installing {', '.join(missing)} for the tests.", flush=True)
