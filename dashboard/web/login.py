@@ -97,7 +97,7 @@ def register(server: Flask, services: Services) -> None:
 
 
 def _form(status: int, fault: str = "") -> Response:
-    message = "Enter the password that your team was given."
+    message = "Enter your team's password."
     action = f"{request.script_root}/login"
     return page(status, "Sign in", message, action=action, destination=_destination(), fault=fault)
 
