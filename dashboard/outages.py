@@ -1,6 +1,6 @@
 """A screening without the network behind it, and what it means in words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,6 +13,18 @@ from engine.studies.outages import OutageScreening
 STATUSES = ("solved", "islanded", "diverged")
 SCREENED_KINDS = ("voltage", "thermal")
 _ROUNDING_MW = 1e-9
+
+
+@dataclass(frozen=True)
+class Aftermath:
+    element: str
+    converged: bool
+    buses_cut_off: tuple[str, ...] = ()
+    cut_off_mw: float = 0.0
+    # Worst first, with `base` (its value there) and `is_new`.
+    violations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # The network as a whole: in the base, and after the outage.
+    totals: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

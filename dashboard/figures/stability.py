@@ -8,7 +8,7 @@ from dashboard.figures import style
 from dashboard.figures.profiles import MOST_JOINED_BUSES, element_axis
 from dashboard.figures.ranked import ranked, share_axis
 from dashboard.figures.style import Figure, Part, Theme
-from dashboard.services.stability import ScenarioCurve, Stability
+from dashboard.stability import ScenarioCurve, Stability
 from engine.arrays import Floats
 
 _MOST_BUSES_ONE_BY_ONE = 400

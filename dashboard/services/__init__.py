@@ -1,13 +1,15 @@
-"""The only callers of the solvers, and the only code that touches the disk."""
+"""The server's only callers of the solvers, and its only code that touches the disk."""
 
 from dashboard.services.cache import ResultCache
 from dashboard.services.cases import Cases
 from dashboard.services.database import Database
 from dashboard.services.dispatch import Dispatcher
 from dashboard.services.library import Library
+from dashboard.services.outages import Screenings
 from dashboard.services.papers import Papers
 from dashboard.services.sensitivity import Sensitivities
 from dashboard.services.solver import Solver
+from dashboard.services.stability import PvCurves
 from dashboard.settings import Settings
 
 
@@ -22,6 +24,8 @@ class Services:
         self.solver = Solver(self.cases, self.cache)
         self.papers = Papers(self.cases, self.cache, self.solver)
         self.dispatcher = Dispatcher(self.cases, self.cache)
+        self.pv_curves = PvCurves(self.cases, self.cache)
+        self.screenings = Screenings(self.cases, self.cache)
         self.sensitivities = Sensitivities(self.cases, self.cache)
 
     def library(self, owner: str) -> Library:

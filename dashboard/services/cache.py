@@ -22,7 +22,6 @@ import numpy as np
 import pandas as pd
 
 import engine
-from dashboard import runs
 from dashboard.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -110,8 +109,9 @@ def _inode(path: Path) -> int | None:
 
 @cache
 def code_version() -> str:
-    """Changes with the engine's source, and with whatever shapes the cached pickles."""
+    """Changes with the source, and with the libraries that shape the cached pickles."""
     digest = hashlib.sha256(f"{pd.__version__} {np.__version__}".encode())
-    for source in [*sorted(Path(engine.__file__).parent.rglob("*.py")), Path(runs.__file__)]:
+    folders = Path(engine.__file__).parent, Path(__file__).parents[1]
+    for source in sorted(path for folder in folders for path in folder.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()

@@ -8,7 +8,6 @@ from plotly.io.json import to_json_plotly
 import engine
 from dashboard.cli import main
 from dashboard.services import Services
-from dashboard.services.outages import examine, screen_study
 from dashboard.settings import Settings
 from dashboard.study.actions import Context, apply_actions
 from dashboard.study.actions.dispatching import fingerprint
@@ -43,9 +42,9 @@ def shown(services, study, generators=False):
 )
 def test_each_outages_details_agree_with_its_row(services, case, q_limits):
     study = Study(case=case, methods=("nr",), options=SolveOptions(q_limits=q_limits))
-    (ranking,) = screen_study(services, study, generators=True)
+    (ranking,) = services.screenings.screen(study, generators=True)
     for row in ranking.ranked.query("status != 'diverged'").head(12).itertuples():
-        found = examine(services, study, outage_of(study, row.row, row.key.split()[0]))
+        found = services.screenings.examine(study, outage_of(study, row.row, row.key.split()[0]))
         new = found.violations[found.violations["is_new"]]
         assert found.element == row.element
         assert (new["kind"] == "voltage").sum() == row.new_voltage_violations
@@ -58,7 +57,7 @@ def test_each_outages_details_agree_with_its_row(services, case, q_limits):
 
 def test_a_violation_carries_its_value_in_the_base(services):
     study = Study(case="wood6")
-    found = examine(services, study, outage_of(study, 9)).violations.set_index("element")
+    found = services.screenings.examine(study, outage_of(study, 9)).violations.set_index("element")
     base = engine.solve(engine.load_case("wood6"))
     assert found.loc["bus 6", "base"] == pytest.approx(base.buses["vm_pu"][5])
     assert found.loc["line 2–5", "base"] == pytest.approx(base.branches["loading_percent"][5])
@@ -67,7 +66,7 @@ def test_a_violation_carries_its_value_in_the_base(services):
 def test_a_screening_is_cached_by_its_edits_and_options(services):
     def is_computed(study, generators=False):
         calls = []
-        screen_study(services, study, generators, lambda *report: calls.append(report))
+        services.screenings.screen(study, generators, lambda *report: calls.append(report))
         return bool(calls)
 
     study = Study(case="wood6")

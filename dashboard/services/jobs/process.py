@@ -19,7 +19,7 @@ from dashboard.logs import set_up_logging
 from dashboard.services import Services
 from dashboard.services.database import StorageError
 from dashboard.services.jobs.board import JobError, Stop
-from dashboard.settings import Settings
+from dashboard.settings import Settings, SettingsError
 from engine import CaseError
 
 logger = logging.getLogger(__name__)
@@ -94,6 +94,9 @@ def _main(pipe: Any, settings: Settings, work: Work, values: list[Any]) -> None:
         result = to_json_plotly({"outputs": work(Services(settings), progress, *values)})
     except (CaseError, StorageError) as error:
         result = json.dumps({"error": str(error)})
+    except SettingsError as error:  # the database is away
+        logger.error("a job could not start: %s", error)
+        result = json.dumps({"error": "The server cannot use its database just now."})
     except Exception:
         logger.exception("a job failed")
         words = "Something went wrong on the server. Your study is as it was."

@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.changes import capitalised, listed
-from dashboard.services.outages import Aftermath
+from dashboard.outages import Aftermath
 from dashboard.study.actions.outages import Outage
 from dashboard.units import Units
 from dashboard.views.widgets import on_click

@@ -10,7 +10,6 @@ from dash.exceptions import PreventUpdate
 from dashboard.figures.outages import outage_figure
 from dashboard.figures.style import theme_named
 from dashboard.services import Services
-from dashboard.services.outages import examine, screen_study
 from dashboard.study.actions.outages import Outage
 from dashboard.study.model import Study
 from dashboard.units import Units
@@ -89,7 +88,9 @@ def register(app: Dash, services: Services) -> None:
     def explain(chosen: dict[str, Any], data: Any) -> list[Component]:
         try:
             study, outage = Study.parse(data), Outage.parse(chosen["outage"])
-            aftermath = examine(services, study, outage, is_diverged=chosen["is_diverged"])
+            aftermath = services.screenings.examine(
+                study, outage, is_diverged=chosen["is_diverged"]
+            )
         except CaseError as error:
             return [html.P(str(error), className="muted")]
         return details(outage, aftermath, Units.of(services.cases.base(study)))
@@ -102,7 +103,7 @@ def show(
     try:
         study = Study.parse(data)
         units = Units.of(services.cases.base(study))
-        rankings = screen_study(services, study, bool(generators), progress)
+        rankings = services.screenings.screen(study, bool(generators), progress)
     except CaseError:  # the editor gives the reason
         raise PreventUpdate from None
     active, names = rankings[study.active], [scenario.name for scenario in study.scenarios]

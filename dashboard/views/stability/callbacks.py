@@ -8,7 +8,7 @@ from dash.exceptions import PreventUpdate
 from dashboard.figures.stability import newton_figures, nose_profile_figure, pv_figure
 from dashboard.figures.style import Theme, empty_figure, theme_named
 from dashboard.services import Services
-from dashboard.services.stability import Growth, trace_study
+from dashboard.stability import Growth
 from dashboard.study.model import Study
 from dashboard.views.balanced import register_gate
 from dashboard.views.ids import STUDY, THEME
@@ -101,7 +101,7 @@ def show(
         if pattern == "toward" and len(study.scenarios) == 1:
             return _nothing(theme, "Add a second scenario to grow toward.")
         growth = _growth(study, pattern, buses or [], target)
-        stability = trace_study(services, study, growth, bool(release_limits), progress)
+        stability = services.pv_curves.trace(study, growth, bool(release_limits), progress)
     except CaseError as error:
         return _nothing(theme, "This study cannot be solved.", str(error), "bad")
     return [

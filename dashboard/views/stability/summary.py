@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from dashboard.figures.stability import colour_of
 from dashboard.figures.style import Theme
-from dashboard.services.stability import ScenarioCurve, Stability
+from dashboard.stability import ScenarioCurve, Stability
 from dashboard.views.widgets import term
 
 WEAKEST_SHOWN = 10
