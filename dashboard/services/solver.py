@@ -69,15 +69,20 @@ def _compare(study: Study, base: AnyCase, look_up: Lookup, progress: Progress) -
 
 def _solve(case: AnyCase, method: str, options: dict[str, Any], progress: Progress) -> Result:
     """A solve cannot be interrupted, so under a deadline it gets only the iterations that fit."""
+
+    def within(iterations: int | None) -> Result:
+        capped: dict[str, Any] = {**options, "max_iterations": iterations}
+        return solve(case, method, **capped)
+
     cap = _cap(method, options)
     if cap is not None and isinstance(progress, Deadline):
         affordable = max(_FEW_ITERATIONS, int(progress.left_s / iteration_s(case)))
         if cap > affordable:
-            result = solve(case, method, **options | {"max_iterations": affordable})
+            result = within(affordable)
             if result.iterations >= affordable:
                 raise TooSlowError
             return result
-    return solve(case, method, **options | {"max_iterations": cap})
+    return within(cap)
 
 
 def _cap(method: str, options: dict[str, Any]) -> int | None:

@@ -32,7 +32,7 @@ def hang(services, _progress):
 
 
 class Web:
-    WORKS = {"add": _Registered(add, 2), "hang": _Registered(hang, 0)}  # noqa: RUF012
+    WORKS = {"add": _Registered(add, ["a", "b"]), "hang": _Registered(hang, [])}  # noqa: RUF012
 
     def __init__(self, folder):
         self.folder = folder

@@ -80,7 +80,8 @@ def test_actions_that_find_no_time_are_left_for_the_next_request(services, monke
     actions = [{"type": "retitle", "value": title} for title in ("First", "Second")]
     request = session.Request(study=Study(), actions=actions, writer="w", serial=2)
     result = session.answer(request, services.cases, services.library("me"))
-    assert (result.serial, result.study.title, result.unsaved) == (1, "First", {})
+    assert (result.serial, result.study.title) == (1, "First")
+    assert result.unsaved[result.study.id].study == result.study
     assert "still being applied" in result.problem
     with pytest.raises(TooSlowError):
         request.foreseen(services.cases, Deadline(0))

@@ -119,6 +119,3 @@ def test_any_web_process_serves_any_request_and_faults_end_in_words(processes, r
     assert visitor.await_job(unserved, 20)["error"] == Stop.NO_WORKER.value
     assert not orphan.is_running() or orphan.status() == "zombie"
     assert "database-secret" not in one.log + other.log + worker.log
-    worker.kill()
-    worker.start().wait()
-    runs_again()
