@@ -22,8 +22,10 @@ def test_find_a_line_open_it_and_click_the_bus_it_fed(visitor):
         assert abs(sum(window["y"]) / 2 - bus_26()[1]) < 1
 
     def offers(text):
-        options = browser.find_elements("[role=option]")
-        shown = [option.text for option in options if option.is_displayed()]
+        shown = browser.driver.execute_script(
+            "return [...document.querySelectorAll('[role=option]')]"
+            ".filter(option => option.checkVisibility()).map(option => option.innerText)"
+        )
         assert [label.split(" · ")[0] for label in shown] == [text]
 
     def find(text):
