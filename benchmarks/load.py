@@ -39,7 +39,8 @@ class Editor:
 
     def edit_until(self, deadline: float, load_count: int) -> None:
         with ThreadPoolExecutor(1) as beside:
-            while time.sleep(self._random.uniform(*PAUSE_S)) or time.monotonic() < deadline:
+            while time.monotonic() < deadline:
+                time.sleep(self._random.uniform(*PAUSE_S))
                 row = int(self._random.integers(load_count)) + 1
                 edit = SetCell("loads", row, "p_mw", round(self._random.uniform(5, 60), 4))
                 try:

@@ -38,8 +38,10 @@ def test_every_dependency_is_pinned_within_its_range():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     lines = (ROOT / "constraints.txt").read_text("utf-8").splitlines()
     pins = [Requirement(line) for line in lines if not line.startswith("#")]
-    for text in project["dependencies"] + project["optional-dependencies"]["test"]:
-        wanted = Requirement(text)
+    extras = project["optional-dependencies"]
+    for text in project["dependencies"] + extras["deploy"] + extras["test"]:
+        if (wanted := Requirement(text)).name == project["name"]:
+            continue
         name = canonicalize_name(wanted.name)
         versions = [exact.version for pin in pins if pin.name == name for exact in pin.specifier]
         assert versions, f"{name} is not pinned"
