@@ -42,7 +42,7 @@ def write_workbook(sheets: Sheets) -> bytes:
     def styled(sheet: Any, value: Any, is_heading: bool) -> Any:
         if not isinstance(value, str):
             return value
-        cell = WriteOnlyCell(sheet, value)
+        cell = WriteOnlyCell(sheet, _cell(value))
         cell.data_type = "s"  # openpyxl would take "=1+1" for a formula
         if value.startswith(_FORMULA_STARTS):
             cell.quotePrefix = True

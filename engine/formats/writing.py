@@ -1,10 +1,12 @@
 """From a case to a file."""
 
+from collections import defaultdict
+
 from engine.formats.case_json import FORMAT, VERSION, write_json
 from engine.formats.matpower.writer import write_matpower
 from engine.formats.table_writer import Sheets, sheets_of, write_csv_zip, write_workbook
 from engine.model.errors import CaseError
-from engine.model.feeder import AnyCase
+from engine.model.feeder import AnyCase, Feeder
 
 SUFFIXES = (".m", ".xlsx", ".json", ".zip")
 
@@ -49,3 +51,17 @@ def export_case(case: AnyCase, suffix: str) -> tuple[bytes, list[str]]:
 def template() -> bytes:
     """A workbook with a small network to type over."""
     return write_workbook(_TEMPLATE)
+
+
+def load_template(case: AnyCase, *, in_kw: bool = False) -> bytes:
+    """A workbook of each bus's whole load, to type a forecast over."""
+    loads, prefix, scale = case.loads, *(("k", 1e3) if in_kw else ("M", 1.0))
+    keys = ("bus", "phase") if isinstance(case, Feeder) else ("bus",)
+    places = zip(*(loads[key].tolist() for key in keys), strict=True)
+    totals: dict[tuple[int | str, ...], complex] = defaultdict(complex)
+    for at, place in enumerate(places):
+        if loads.in_service[at]:
+            totals[place] += scale * complex(loads.p_mw[at], loads.q_mvar[at])
+    powers = f"Forecast P ({prefix}W)", f"Forecast Q ({prefix}VAr)"
+    rows = [[*place, total.real, total.imag] for place, total in totals.items()]
+    return write_workbook({"loads": [[*map(str.capitalize, keys), *powers], *rows]})

@@ -1,5 +1,7 @@
 import base64
+import io
 
+import openpyxl
 import pytest
 
 from dashboard.exports.report import report_html
@@ -11,10 +13,11 @@ from dashboard.settings import Settings
 from dashboard.views.compare import callbacks as compare
 from dashboard.views.compare import sensitivity
 from dashboard.views.dispatch import page as dispatch
-from dashboard.views.files.summary import notes_by_kind
+from dashboard.views.files.summary import notes_by_kind, summary
 from dashboard.views.network.callbacks import Panel
 from dashboard.views.stability import callbacks as stability
-from engine.formats.writing import template
+from engine.formats.writing import load_template, template
+from engine.model.edits import apply_edits
 from tests.dashboard.test_library import Tab
 
 
@@ -47,6 +50,39 @@ def test_load_tables_add_scenarios_until_the_study_is_full(tab):
         upload(tab, "peak.csv", b"Bus,P (MW),Q (MVAr)\n3,40,1.2\n")
     assert len({scenario.name for scenario in tab.study.scenarios}) == 12
     assert "up to 12 scenarios" in tab.errors[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "in_kw"), [("ieee57", False), ("radial33", True), ("ieee13", True)]
+)
+def test_the_load_template_comes_back_as_a_scenario_of_only_what_was_typed(tab, name, in_kw):
+    case = tab.services.cases.base(tab.do("pick_case", value=name).study)
+    book, typed = openpyxl.load_workbook(io.BytesIO(load_template(case, in_kw=in_kw))), io.BytesIO()
+    *_, p_cell, _ = book["loads"][2]
+    p_cell.value += 7
+    book.save(typed)
+    scenario = upload(tab, "loads.xlsx", typed.getvalue()).study.scenario
+    assert (scenario.name, len(scenario.edits), scenario.notes) == ("Forecast", 1, ())
+    added_mw = apply_edits(case, scenario.edits).loads.p_mw.sum() - case.loads.p_mw.sum()
+    assert added_mw == pytest.approx(0.007 if in_kw else 7)
+
+
+def test_a_load_is_replaced_at_a_numbered_bus_among_named_ones(tab):
+    upload(
+        tab, "buses.csv", b"Bus,Type,Pd (MW)\nMill,slack,0\n2,pq,5\n\nFrom,To,R,X\nMill,2,0,0.1\n"
+    )
+    study = upload(tab, "peak.csv", b"Bus,P (MW)\n2,8\n").study
+    assert tab.services.cases.edited(study, study.scenario).loads.p_mw.tolist() == [8]
+
+
+def test_the_summary_opens_only_if_there_is_more_to_read():
+    read = "Read: a workbook, with 3 buses."
+    whole = str(summary("Imported case", [read]))
+    assert whole.count("A workbook") == 1
+    assert "Details" not in whole
+    partial = str(summary("Imported case", [read, "Left out: tap control."]))
+    assert partial.startswith("Details")
+    assert "Tap control" in partial
 
 
 def test_a_blank_case_is_built_up_and_taken_apart(tab):

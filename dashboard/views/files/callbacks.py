@@ -1,4 +1,4 @@
-"""Fills the import summary, and writes cases and the template."""
+"""Fills the import summary, and writes cases and the templates."""
 
 from typing import Any
 
@@ -9,12 +9,13 @@ from dashboard.services import Services
 from dashboard.services.cases import is_built_in
 from dashboard.study.file import file_stem
 from dashboard.study.model import Study
+from dashboard.units import Units
 from dashboard.views.files import ids
 from dashboard.views.files.panels import show_dialogue
 from dashboard.views.files.summary import summary
 from dashboard.views.ids import OUTLINE, STUDY
 from engine import CaseError
-from engine.formats.writing import export_case, template
+from engine.formats.writing import export_case, load_template, template
 
 
 def register(app: Dash, services: Services) -> None:
@@ -40,6 +41,16 @@ def register(app: Dash, services: Services) -> None:
     def send_template(clicks: int) -> None:
         if clicks:
             _send(template(), "gridlens-template.xlsx")
+
+    @app.callback(
+        Input(ids.LOAD_TEMPLATE, "n_clicks"), State(STUDY, "data"), prevent_initial_call=True
+    )
+    def send_load_template(clicks: int, data: dict[str, Any]) -> None:
+        if clicks:
+            study = Study.parse(data)
+            case = services.cases.base(study)
+            content = load_template(case, in_kw=Units.of(case).name("MW") == "kW")
+            _send(content, f"{file_stem(study.title)}-loads.xlsx")
 
     for suffix in ids.EXPORTS:
         _register_export(app, services, suffix)

@@ -1,6 +1,7 @@
 UPLOAD = "upload-button"  # assets/files.js answers it
 UPLOAD_HELP = "upload-help"
 TEMPLATE = "template"
+LOAD_TEMPLATE = "load-template"
 DIALOGUE = "file-dialogue"
 DOWNLOAD = "case-download"
 SUMMARY = "import-summary"

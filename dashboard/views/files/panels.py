@@ -18,10 +18,15 @@ _FORMATS = {
     ".zip": "CSV tables (.zip)",
     ".json": "GridLens case (.json)",
 }
+_TEMPLATES = {
+    ids.TEMPLATE: "Template for a new network",
+    ids.LOAD_TEMPLATE: "Template with this case's loads",
+}
 _ACCEPTED = {
     "A network": "MATPOWER, PSS/E RAW, IEEE CDF, PowerWorld, pandapower, OpenDSS, "
     "a workbook or CSV tables. It opens as a new study.",
-    "A table of loads": "Bus, P and Q. It adds scenarios to this study.",
+    "A table of loads": "Bus, P and Q, such as a forecast. Each pair of P and Q columns adds a "
+    "scenario to this study.",
     "A study file": "As downloaded from GridLens.",
 }
 
@@ -58,14 +63,14 @@ def upload_buttons() -> Component:
         icon("chevron"),
         id=ids.UPLOAD_HELP,
         variant="default",
-        **attributes(aria_label="What you can upload, and a template"),
+        **attributes(aria_label="What you can upload, and templates"),
     )
     kinds = [html.P([html.Strong(kind), words]) for kind, words in _ACCEPTED.items()]
     limit = html.P(f"Drop files anywhere on the page, up to {MAX_FILE_BYTES // 10**6} MB.")
-    template = dmc.MenuItem(
-        "Download the workbook template", id=ids.TEMPLATE, leftSection=icon("save")
-    )
-    dropdown = [html.Div([*kinds, limit], className="upload-kinds"), dmc.MenuDivider(), template]
+    templates = [
+        dmc.MenuItem(label, id=item, leftSection=icon("save")) for item, label in _TEMPLATES.items()
+    ]
+    dropdown = [html.Div([*kinds, limit], className="upload-kinds"), dmc.MenuDivider(), *templates]
     menu = dmc.Menu(
         [dmc.MenuTarget(more), dmc.MenuDropdown(dropdown)],
         position="bottom-end",

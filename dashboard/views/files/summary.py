@@ -1,4 +1,4 @@
-"""The import summary: one line that opens into every note."""
+"""The import summary: one line that opens into every note, if there are more."""
 
 from collections.abc import Iterable
 
@@ -31,12 +31,14 @@ def summary(subject: str, notes: Iterable[str]) -> Component | None:
     kinds = notes_by_kind(notes)
     if not kinds:
         return None
+    read = html.Span(" ".join(map(capitalised, kinds.get("Read", []))), className="import-read")
     counts = [
         html.Span(f"{len(found)} {kind.lower()}", className=f"note-kind note-{_TONES[kind]}")
         for kind, found in kinds.items()
         if kind != "Read"
     ]
-    read = html.Span(" ".join(kinds.get("Read", [])), className="import-read")
+    if not counts:
+        return html.P([html.Strong(subject), read], className="import-summary import-line")
     rows: list[html.Dt | html.Dd] = []
     for kind, found in kinds.items():
         rows.append(html.Dt(html.Span(kind, className=f"note-kind note-{_TONES[kind]}")))

@@ -1,5 +1,6 @@
 """A table of loads alone, which becomes scenarios of an open case."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,7 @@ from engine.model.feeder_elements import FeederLoads
 _POWERS = ("p_mw", "q_mvar")
 # Unitless loads within this factor of those they replace cannot be meant as kW or per unit.
 _PLAUSIBLE_FACTOR = 10
+_ROUNDING = 1e-12  # of a sum or a change of unit, which is no edit
 
 
 @dataclass(frozen=True)
@@ -41,18 +43,21 @@ class LoadTable:
         self, case: AnyCase, records: tuple[Record, ...], problems: list[Problem]
     ) -> tuple[Edit, ...]:
         loads, existing = case.loads, defaultdict(list)
-        for at, bus in enumerate(loads.bus.tolist()):
+        # As text, since bus 7 is "7" in a table where other buses have names.
+        for at, bus in enumerate(map(str, loads.bus.tolist())):
             if loads.in_service[at]:
                 existing[bus, loads["phase"][at] if isinstance(case, Feeder) else ""].append(at)
         totals = _totals(case, records, problems)
-        usual = sum(abs(loads.p_mw[at]) for place in totals for at in existing[place])
+        usual = sum(
+            abs(loads.p_mw[at]) for bus, phase in totals for at in existing[str(bus), phase]
+        )
         usual = usual or abs(loads.p_mw).mean() * len(totals) if len(loads) else 0
         given = sum(abs(total["p_mw"]) for total in totals.values())
         if given and not usual / _PLAUSIBLE_FACTOR < given < usual * _PLAUSIBLE_FACTOR:
             problems += self.unitless
         edits: list[Edit] = []
         for (bus, phase), total in totals.items():
-            rows = existing[bus, phase]
+            rows = existing[str(bus), phase]
             if not rows:
                 edits.append(
                     AddRow("loads", {"bus": bus, **total} | ({"phase": phase} if phase else {}))
@@ -61,6 +66,8 @@ class LoadTable:
             for name, value in total.items():
                 # Several loads on one bus keep their shares.
                 before = float(loads[name][rows].sum())
+                if math.isclose(value, before, rel_tol=_ROUNDING):
+                    continue
                 for at in rows:
                     share = float(loads[name][at]) / before if before else 1 / len(rows)
                     if value * share != loads[name][at]:
