@@ -34,7 +34,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {engine.__version__}")
     serve.add_arguments(parser)
     parser.set_defaults(run=serve.run)
-    subparsers = parser.add_subparsers(title="commands")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for command in COMMANDS:
         subparser = subparsers.add_parser(
             command.name, help=command.summary, description=command.summary, allow_abbrev=False

@@ -20,6 +20,10 @@ class Dispatch:
     optimum: Optimum
 
     @property
+    def has_costs(self) -> bool:
+        return bool((self.case.generators.cost_model != "none").any())
+
+    @property
     def own_cost_per_hour(self) -> float:
         if not self.own.converged:
             return math.nan

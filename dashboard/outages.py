@@ -79,7 +79,8 @@ class Ranking:
     def verdict(self, units: Units) -> tuple[str, str]:
         """One sentence, as its headline and the rest."""
         if not self.converged:
-            return "Nothing can be screened", f", because the base has no solution. {self.reason}"
+            cause = f", because there is no solution even before any outage. {self.reason}"
+            return "Nothing can be screened", cause
         table = self.ranked
         if table.empty:
             return "Nothing can be screened", ", because no branch is in service."
@@ -91,6 +92,12 @@ class Ranking:
             return headline, ": none breaks a further limit or cuts off load."
         verb = "causes a new problem" if harmful == 1 else "cause new problems"
         rest = f"; the worst is {worst['element']}, whose loss {_effects(worst, units)}."
+        if worst["status"] == "diverged" and (diverged := self.count("diverged")) > 1:
+            # Nothing tells these apart, so none is called the worst.
+            rest = (
+                f"; {diverged:,} leave the power flow with no solution, "
+                f"such as the loss of {worst['element']}."
+            )
         return f"{harmful:,} of {total} {verb}", rest
 
     @property

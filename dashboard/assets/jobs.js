@@ -58,7 +58,7 @@ window.gridlens = window.gridlens || {};
   const drop = (work) => state !== "idle" && (!work || work === wanted.work) && enter("idle");
 
   document.addEventListener("click", (event) => {
-    if (event.target.id === "job-cancel") stop("Stopped. What is shown below is out of date.");
+    if (event.target.id === "job-cancel") stop("Stopped. The results shown are out of date.");
     if (event.target.id === "job-again") want({ ...wanted, id: Date.now().toString(16) });
   });
 

@@ -44,6 +44,11 @@ window.dashAgGridFunctions = window.dashAgGridFunctions || {};
     return [next.columns, [...rows.values()]];
   };
 
+  const clearOtherCase = (study, words) =>
+    ranked && study.case !== ranked.case
+      ? [words, "outages-none-shown"]
+      : [dash_clientside.no_update, dash_clientside.no_update];
+
   const choose = (key) => {
     if (!rows.has(key) || key === picked) return;
     picked = key;
@@ -69,5 +74,5 @@ window.dashAgGridFunctions = window.dashAgGridFunctions || {};
         .replace("-", "−") ?? "–",
   });
 
-  gridlens.outages = { list, reveal };
+  gridlens.outages = { list, reveal, clearOtherCase };
 })();

@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser, Namespace
 
 import engine
-from dashboard.commands.command import ExitStatus
+from dashboard.commands.command import CommandError, ExitStatus
 from dashboard.commands.console import show
 from dashboard.commands.files import open_case
 from dashboard.commands.formatting import as_json, as_text
@@ -45,7 +45,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> ExitStatus:
-    optimum = engine.solve_opf(open_case(arguments.case), arguments.objective)
+    case = open_case(arguments.case)
+    try:
+        optimum = engine.solve_opf(case, arguments.objective)
+    except engine.CaseError as error:
+        if "minimise losses" not in str(error):
+            raise
+        raise CommandError(f"{error} For that, add --objective losses.") from None
     if arguments.json:
         show(as_json({name: getattr(optimum, name) for name in (*_FIGURES, *_TABLES)}))
     else:

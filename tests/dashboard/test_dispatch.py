@@ -54,6 +54,17 @@ def test_a_scenario_without_an_optimum_does_not_hide_the_others(services, object
     assert not is_hidden
 
 
+def test_a_case_without_costs_says_so_once_and_has_no_cost_columns(services):
+    data = Study(case="bahawalpur5", scenarios=(Scenario(), Scenario(name="Copy"))).to_data()
+    summary = show(services, ignore_progress, data, "light", "cost")[0]
+    assert str(summary).count("has no costs") == 1
+    summary, _, generators, *_ = show(services, ignore_progress, data, "light", "losses")
+    assert "Optimal V" in str(generators)
+    assert "Own cost" not in f"{summary}{generators}"
+    with_costs = show(services, ignore_progress, Study(case="ieee14").to_data(), "light", "losses")
+    assert all("Own cost" in str(with_costs[part]) for part in (0, 2))
+
+
 def test_the_command_prints_json_or_text_and_refuses_a_case_without_costs(capfd):
     assert main(["opf", "ieee30-opf", "--json"]) == 0
     printed = json.loads(capfd.readouterr().out)
@@ -62,4 +73,6 @@ def test_the_command_prints_json_or_text_and_refuses_a_case_without_costs(capfd)
     assert main(["opf", "bahawalpur5", "--objective", "losses"]) == 0
     assert "Losses:" in capfd.readouterr().out
     assert main(["opf", "bahawalpur5"]) == 2
-    assert "no costs" in capfd.readouterr().err
+    refusal = capfd.readouterr().err
+    assert "no costs" in refusal
+    assert "--objective losses" in refusal

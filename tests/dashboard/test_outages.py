@@ -100,6 +100,14 @@ def test_a_diverged_outage_is_marked_and_has_no_figures(services):
     assert [trace["x"][0] for trace in figure["data"]] == [None, 0]
 
 
+def test_of_several_diverged_outages_none_is_called_the_worst(services):
+    summary, _, _, ranked = shown(services, Study(case="ieee57").with_edits((ScaleLoads(1.2),)))
+    count = ranked["values"]["status"].count("diverged")
+    assert count > 1
+    assert f"; {count} leave the power flow with no solution, such as" in summary
+    assert "the worst is" not in summary
+
+
 def test_a_feeder_is_ranked_in_kw_less_what_is_already_cut_off(services):
     summary, _, figure, _ = shown(services, Study(case="radial33"))
     assert "cuts off 3,715.00 kW" in summary
@@ -115,7 +123,7 @@ def test_with_nothing_to_screen_the_view_says_why_and_hides_its_panels(services)
     heavy = Scenario(name="Heavy", edits=(ScaleLoads(9),))
     study = Study(case="wood6", scenarios=(Scenario(), heavy), active=1)
     summary, extent, figure, _ = shown(services, study)
-    assert "the base has no solution" in summary
+    assert "no solution even before any outage" in summary
     assert extent == "outages-chart-shown"
     assert [trace["name"] for trace in figure["data"]] == ["Base"]
 

@@ -38,6 +38,7 @@ def noses(figure):
 def test_a_feeder_has_one_nose_whatever_its_starting_load(view):
     text, figures, reports = view(scaled(2, "<b>Peak</b>"))
     assert "can grow by 6,026.41 kW (81.1 %)" in text
+    assert "no margin" not in text
     assert [trace["x"][0] for trace in noses(figures[0])] == pytest.approx([3715 * 3.622184] * 2)
     assert noses(figures[0])[1]["name"] == "&lt;b&gt;Peak&lt;/b&gt;"
     assert figures[0]["layout"]["yaxis"]["title"]["text"] == "Voltage at bus 18 (pu)"
@@ -51,6 +52,7 @@ def test_a_feeder_has_one_nose_whatever_its_starting_load(view):
 def test_a_scenario_beyond_its_nose_says_so_and_the_others_are_drawn(view):
     text, figures, _ = view(scaled(5))
     assert "No solution was found" in text
+    assert text.index("Peak has no margin") < text.index("Base: the load can grow")
     assert len(noses(figures[0])) == 1
 
 

@@ -14,7 +14,8 @@ from dashboard.units import Units
 from dashboard.views.dispatch.tables import scenario_name
 from dashboard.views.widgets import attributes, on_click
 
-_HEADINGS = ("Own cost", "Cost at optimum", "Own losses", "Losses at optimum", "Own violations")
+_COSTS = ("Own cost", "Cost at optimum")
+_HEADINGS = (*_COSTS, "Own losses", "Losses at optimum", "Own violations")
 
 
 def summary(
@@ -27,15 +28,25 @@ def summary(
     lead: list[Component | str] = [html.Strong(scope + headline, className=tone), " ", detail]
     parts: list[Component] = [html.P(lead, className="verdict")]
     if len(dispatches) > 1 or active.optimum.converged:
-        head = html.Tr([html.Th(text) for text in ("Scenario", *_HEADINGS, "")])
-        rows = [row for d in dispatches for row in _rows(study, d, units, theme)]
+        has_costs = any(dispatch.has_costs for dispatch in dispatches)
+        headings = [heading for heading in _HEADINGS if has_costs or heading not in _COSTS]
+        head = html.Tr([html.Th(text) for text in ("Scenario", *headings, "")])
+        rows = []
+        for dispatch in dispatches:
+            rows.append(_row(study, dispatch, headings, units, theme))
+            optimum = dispatch.optimum
+            if not optimum.converged and optimum.reason != active.optimum.reason:
+                reason = html.Td(optimum.reason, colSpan=len(headings) + 2)
+                rows.append(html.Tr(reason, className="dispatch-reason"))
         table = html.Table([html.Thead(head), html.Tbody(rows)], className="dispatch-table")
         parts.append(html.Div(table, className="dispatch-totals"))
     notes = dict.fromkeys(note for dispatch in dispatches for note in dispatch.optimum.notes)
     return parts + [html.P(note, className="muted") for note in notes]
 
 
-def _rows(study: Study, dispatch: Dispatch, units: Units, theme: Theme) -> list[Component]:
+def _row(
+    study: Study, dispatch: Dispatch, headings: list[str], units: Units, theme: Theme
+) -> Component:
     def shown(value: float, as_text: Callable[[float], str]) -> str:
         return as_text(value) if math.isfinite(value) else "–"
 
@@ -48,15 +59,10 @@ def _rows(study: Study, dispatch: Dispatch, units: Units, theme: Theme) -> list[
     cells = [
         html.Td(text, **attributes(data_label=label))
         for label, text in zip(_HEADINGS, figures, strict=True)
+        if label in headings
     ]
     last = _save(study, dispatch) if optimum.converged else html.Span("No optimum", className="bad")
-    rows: list[Component] = [
-        html.Tr([html.Td(scenario_name(dispatch, theme)), *cells, html.Td(last)])
-    ]
-    if not optimum.converged and dispatch.index != study.active:
-        reason = html.Td(optimum.reason, colSpan=len(cells) + 2)
-        rows.append(html.Tr(reason, className="dispatch-reason"))
-    return rows
+    return html.Tr([html.Td(scenario_name(dispatch, theme)), *cells, html.Td(last)])
 
 
 def _save(study: Study, dispatch: Dispatch) -> Component:

@@ -55,8 +55,10 @@ def generator_table(dispatches: Sequence[Dispatch], units: Units, theme: Theme) 
         "Generator",
         *(units.heading(f"{which} P", "MW") for which in ("Own", "Optimal")),
         units.heading("Optimal Q", "MVAr"),
-        *("Optimal V (pu)", "Own cost ($/h)", "Cost at optimum ($/h)"),
+        "Optimal V (pu)",
     ]
+    if any(dispatch.has_costs for dispatch in solved):
+        headings += ["Own cost ($/h)", "Cost at optimum ($/h)"]
     rows = []
     for dispatch in solved:
         best, scale = dispatch.optimum.generators, units.scale("MW")
@@ -70,7 +72,7 @@ def generator_table(dispatches: Sequence[Dispatch], units: Units, theme: Theme) 
         moved_most = running[np.argsort(-abs(own_mw - best["p_mw"].to_numpy())[running])]
         for row in moved_most[: _MOST_ROWS // len(solved)]:
             text = f"Bus {labels[row]}" + (", P held" if best["is_held"].iat[row] else "")
-            cells = map(_figure, figures[row], (2, 2, 2, 4, 2, 2))
+            cells = map(_figure, figures[row, : len(headings) - 1], (2, 2, 2, 4, 2, 2))
             rows.append((row, [scenario_name(dispatch, theme, text), *cells]))
     rows.sort(key=lambda pair: pair[0])
     total = sum(int(dispatch.optimum.generators["in_service"].sum()) for dispatch in solved)

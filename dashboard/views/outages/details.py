@@ -17,7 +17,7 @@ _MOST_ROWS = 15
 _MOST_BUSES = 8
 _DIVERGED = (
     "The power flow does not converge, which often means that the voltage collapses. Open it as "
-    "a scenario to try other methods, or less load."
+    "a scenario to try a reinforcement, less load or other methods."
 )
 
 

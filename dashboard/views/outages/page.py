@@ -38,7 +38,7 @@ def layout() -> Component:
         persistence=True,
         persistence_type="session",
     )
-    lead = html.Div(html.P(_WAITING, className="muted"), id=_SUMMARY)
+    lead = html.Div(_WAITING, id=_SUMMARY)
     caption = html.Span(id=_CAPTION, className="muted")
     results = [
         card("Worst outages", graph(_CHART, _CHART_HEIGHT_PX), className="outages-chart"),
@@ -71,6 +71,14 @@ def register(app: Dash, services: Services) -> None:
         Output(table.GRID, "columnDefs"),
         Output(table.GRID, "rowData"),
         Input(_RANKED, "data"),
+        prevent_initial_call=True,
+    )
+    # Or another network's results would stay up for as long as this one's screening takes.
+    app.clientside_callback(
+        f"study => gridlens.outages.clearOtherCase(study, {_WAITING!r})",
+        Output(_SUMMARY, "children", allow_duplicate=True),
+        Output(_RESULTS, "className", allow_duplicate=True),
+        Input(STUDY, "data"),
         prevent_initial_call=True,
     )
     app.clientside_callback(

@@ -45,12 +45,12 @@ def contents(study: Study, ranking: Ranking, units: Units) -> dict[str, Any]:
         for field, (heading, digits, _) in figures.items()
     )
     columns = [
-        _number("rank", "Rank", 0, width=58, pinned="left"),
+        _number("rank", "Rank", 0, width=64, pinned="left"),
         {"field": "element", "headerName": "Outage", **name},
         measure,
         {"field": "status", "headerName": "Status", "width": 78, "cellClassRules": status},
         *others,
-        {"field": "row", "headerName": "Row", "type": "rightAligned", "width": 58},
+        {"field": "row", "headerName": "Row", "type": "rightAligned", "width": 72},
     ]
     values = {
         **{name: table[name].tolist() for name in ("key", "rank", "row", "status")},

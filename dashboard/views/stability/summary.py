@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.changes import listed
 from dashboard.figures.stability import colour_of
 from dashboard.figures.style import Theme
 from dashboard.stability import ScenarioCurve, Stability
@@ -30,7 +31,16 @@ def summary(stability: Stability, theme: Theme) -> list[Component]:
     head = html.Thead(html.Tr([html.Th(term(*heading)) for heading in _HEADINGS.items()]))
     body = html.Tbody([_row(stability, entry, theme) for entry in stability.curves])
     table = html.Div(html.Table([head, body]), className="stability-scroll")
-    return [_verdict(stability), table, *_notes(stability)]
+    return [*_unsolved(stability), _verdict(stability), table, *_notes(stability)]
+
+
+def _unsolved(stability: Stability) -> list[Component]:
+    """These are worse off than the least margin, which the verdict gives."""
+    names = [entry.name for entry in stability.curves if entry.curve.points.empty]
+    if not names or not stability.with_nose:
+        return []
+    headline = f"{listed(names)} {'have' if names[1:] else 'has'} no margin."
+    return [sentence(headline, "No solution was found even at the starting load.", "bad")]
 
 
 def _verdict(stability: Stability) -> Component:
