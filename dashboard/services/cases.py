@@ -93,5 +93,6 @@ def _is_bundled(name: str, digest: str) -> bool:
     return is_built_in(name) and digest_of(_bundled(name)) == digest
 
 
+@lru_cache(maxsize=1)  # a new case is digested, and then stored
 def _json_bytes(case: AnyCase) -> bytes:
     return write_json(case).encode(errors="backslashreplace")  # which is JSON's escape too

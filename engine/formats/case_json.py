@@ -14,6 +14,8 @@ from engine.model.table import Table
 
 FORMAT = "gridlens-case"
 VERSION = 1
+# One encoder for all rows: json.dumps would build a new one for each.
+_compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 
 
 def to_document(case: Grid) -> dict[str, Any]:
@@ -130,7 +132,3 @@ def _table_columns(key: str, table: Any, problems: list[Problem]) -> dict[str, l
     if ragged:
         return {}
     return {str(name): [row[index] for row in rows] for index, name in enumerate(names)}
-
-
-def _compact(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
