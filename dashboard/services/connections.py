@@ -78,7 +78,7 @@ def _postgres(address: str) -> Backend:
         )
     except ImportError:
         raise SettingsError(
-            "DATABASE_URL needs the PostgreSQL driver: pip install 'gridlens[deploy]'"
+            'DATABASE_URL needs the PostgreSQL driver: pip install "psycopg[binary]"'
         ) from None
     except sa.exc.ArgumentError:
         raise SettingsError(_URL_FORM) from None

@@ -18,7 +18,7 @@ try:
     from kombu.exceptions import OperationalError
     from redis import Redis, RedisError
 except ImportError:
-    raise SettingsError('REDIS_URL needs its drivers: pip install "gridlens[deploy]"') from None
+    raise SettingsError('REDIS_URL needs its drivers: pip install "celery[redis]"') from None
 
 _PREFIX = "gridlens-"
 _QUEUE = f"{_PREFIX}jobs"
