@@ -138,11 +138,8 @@ class Branches(Table):
 
     def row_problems(self) -> list[Problem]:
         shorted = self.in_service & (np.hypot(self.r_pu, self.x_pu) < 1e-15)
-        # One end's column may hold only numbers while the other's holds names as well.
-        label_type = None if self.from_bus.dtype == self.to_bus.dtype else str
-        is_loop = np.asarray(self.from_bus, label_type) == np.asarray(self.to_bus, label_type)
         return [
-            *self.flag(is_loop, "to_bus", "both ends are on the same bus"),
+            *loop_problems(self),
             *self.flag(
                 shorted, "x_pu", "R and X cannot both be zero (for a closed switch, give X as 1e-7)"
             ),
@@ -151,3 +148,11 @@ class Branches(Table):
     def element_name(self, position: int) -> str:
         noun = "transformer" if self.tap_ratio[position] or self.shift_deg[position] else "line"
         return f"{noun} {self.from_bus[position]}–{self.to_bus[position]}"
+
+
+def loop_problems(branches: Table) -> list[Problem]:
+    near, far = branches["from_bus"], branches["to_bus"]
+    # One end's column may hold only numbers while the other's holds names as well.
+    label_type = None if near.dtype == far.dtype else str
+    is_loop = np.asarray(near, label_type) == np.asarray(far, label_type)
+    return branches.flag(is_loop, "to_bus", "both ends are on the same bus")

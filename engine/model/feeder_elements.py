@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array, Flags, Floats
-from engine.model.elements import BusTable
+from engine.model.elements import BusTable, loop_problems
 from engine.model.errors import Problem
 from engine.model.table import Table, column
 
@@ -173,7 +173,7 @@ class FeederBranches(Table):
         is_crossed = ~is_unit & (self.far_phases != self.phases)
         is_shuffled = self.is_transformer & is_whole & (self.phases != "abc")
         return [
-            *self.flag(self.from_bus == self.to_bus, "to_bus", "both ends are on the same bus"),
+            *loop_problems(self),
             *self.flag(is_short, "length_km", "a line needs a length"),
             *self.flag(
                 is_crossed, "to_phases", "only a single-phase transformer can change phases"

@@ -84,3 +84,12 @@ def test_an_edit_after_a_solve_gives_the_answer_of_a_fresh_feeder(edit, method):
     assert_allclose(meaningful_pu(result), fresh, atol=1e-6, rtol=0)
     assert abs(fresh - before).max() > 1e-5
     assert_array_equal(meaningful_pu(engine.solve(feeder, method)), before)
+
+
+def test_a_loop_is_found_when_only_one_end_has_named_buses():
+    with pytest.raises(CaseError, match="both ends are on the same bus"):
+        Feeder(
+            buses={"bus": [1, "far"], "base_kv": [4.16, 4.16]},
+            generators=[SOURCE],
+            branches={"from_bus": [1, 1], "to_bus": ["far", 1], "type": ["switch", "switch"]},
+        )
