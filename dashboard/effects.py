@@ -1,5 +1,6 @@
 """What each scenario changed and what that did, against the baseline, in plain sentences."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from dashboard.changes import describe_edits, listed
 from dashboard.runs import Comparison, Run
 from dashboard.units import Units
-from dashboard.verdict import Finding, Tone, worst_unbalance_percent
+from dashboard.verdict import Finding, Tone, why_unsolved, worst_unbalance_percent
 from engine.arrays import Floats
 from engine.studies.comparison import row_labels, side_by_side
 
@@ -31,7 +32,7 @@ class Effects:
 
     scenario_index: int
     name: str
-    edits: list[str]  # all of the scenario's, from the base case
+    edits: list[str]  # those that the baseline does not have too
     baseline_note: str  # how the baseline's own edits differ; empty when it has none
     findings: list[Finding]  # what it did, weightiest first, or why there is no answer
     loss_change_mw: float | None  # None without an AC solution of both
@@ -49,18 +50,28 @@ def scenario_effects(comparison: Comparison) -> list[Effects]:
         change_mw = None
         if pair and not pair[0].method.is_approximation:
             change_mw = pair[1].outcome.loss_mw - pair[0].outcome.loss_mw
+        own = _without(words[index], words[study.baseline])
         note = _baseline_note(words[index], words[study.baseline])
-        effects.append(Effects(index, scenario.name, words[index], note, findings, change_mw))
+        effects.append(Effects(index, scenario.name, own, note, findings, change_mw))
     return effects
 
 
+def _without(edits: list[str], others: list[str]) -> list[str]:
+    """Each of `others` cancels one edit, since the same edit can be made twice."""
+    unmatched, kept = Counter(others), []
+    for edit in edits:
+        unmatched[edit] -= 1
+        if unmatched[edit] < 0:
+            kept.append(edit)
+    return kept
+
+
 def _baseline_note(own: list[str], baselines: list[str]) -> str:
-    own_set = set(own)
-    lacking = [edit for edit in baselines if edit not in own_set]
+    lacking = _without(baselines, own)
     notes = []
     if shared := len(baselines) - len(lacking):
-        share = "the same edit" if len(own) == 1 else f"{shared:,} of these edits too"
-        notes.append(f"The baseline has {share}.")
+        count = "1 edit" if shared == 1 else f"{shared:,} edits"
+        notes.append(f"It shares {count} with the baseline.")
     if lacking:
         more = [f"and {len(lacking) - MOST_NAMED:,} more"] if len(lacking) > MOST_NAMED else []
         notes.append(f"Only in the baseline: {'; '.join(lacking[:MOST_NAMED] + more)}.")
@@ -84,9 +95,8 @@ def _no_answer(comparison: Comparison, index: int) -> list[Finding]:
         for run in comparison.runs
         if run.scenario_index == index and not run.outcome.converged
     )
-    advice = "The network may be unable to carry this load, or the method may need more steps."
-    findings = [Finding("No solution was found.", "bad"), Finding(failed.reason)]
-    return [*findings, Finding(advice)] if failed.iterations else findings
+    cause = [Finding(why_unsolved(comparison, index))] if failed.iterations else []
+    return [Finding("No solution was found.", "bad"), *cause, Finding(failed.reason)]
 
 
 def _findings(units: Units, before: Run, after: Run) -> list[Finding]:

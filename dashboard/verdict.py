@@ -9,6 +9,7 @@ import numpy as np
 
 from dashboard.changes import listed
 from dashboard.runs import Comparison, Run
+from dashboard.study.blank import BLANK_CASE
 from engine.diagnosis import FALSE_SOLUTION
 from engine.studies.comparison import differences, largest_voltage_gap_pu
 
@@ -16,6 +17,7 @@ from engine.studies.comparison import differences, largest_voltage_gap_pu
 AGREEMENT_PU = 1e-4
 MOST_RUNS_NAMED = 3
 NOTABLE_UNBALANCE_PERCENT = 0.25
+_PAST_THE_NOSE = "There is no solution beyond"  # how engine.diagnosis begins that note
 _LIMITS = {
     "voltage": ("bus is outside its voltage limits", "buses are outside their voltage limits"),
     "thermal": ("branch is overloaded", "branches are overloaded"),
@@ -37,6 +39,12 @@ class Finding:
 
 def verdict(comparison: Comparison) -> list[Finding]:
     """The findings, headline first: of the scenarios if there are several, else of the methods."""
+    is_blank = comparison.study.case == BLANK_CASE.name
+    if is_blank and not any(
+        len(run.case.branches) or len(run.case.loads) for run in comparison.runs
+    ):
+        steps = "Use Add for each bus, then for the lines and loads. Bus 1 is the slack: "
+        return [Finding("Build your network."), Finding(f"{steps}its V set is under Generators.")]
     methods = [
         *_failures(comparison),
         *_agreement(comparison),
@@ -57,16 +65,43 @@ def scientific(value: float) -> str:
     return f"{mantissa.removesuffix('.0')}e{int(exponent)}"
 
 
+def why_unsolved(comparison: Comparison, scenario_index: int) -> str:
+    """Why no method solved a scenario, for a reader who does not know what a mismatch is."""
+    if overload := _overload(comparison, scenario_index):
+        return f"The load is more than the network can carry. {overload}"
+    return "The network may be unable to carry this load, or the method may need more steps."
+
+
+def _overload(comparison: Comparison, scenario_index: int) -> str:
+    """The note of how much of an unsolved scenario's load has a solution, if there is one."""
+    if comparison.best_run(scenario_index):
+        return ""
+    runs = [run for run in comparison.runs if run.scenario_index == scenario_index]
+    notes = (note for run in runs for note in run.outcome.notes)
+    return next((note for note in notes if note.startswith(_PAST_THE_NOSE)), "")
+
+
 def _failures(comparison: Comparison) -> list[Finding]:
     failed = [run for run in comparison.runs if not run.outcome.converged]
     if not failed:
         return []
-    explanation = [Finding(note) for note in failed[0].outcome.notes]
+    share = f"{len(failed)} of {len(comparison.runs)} runs did not converge."
+    headline = share if comparison.solved else "No run converged."
     if len(failed) == 1:
         headline = f"{failed[0].label} did not converge."
+    first = failed[0].scenario_index
+    if all(run.scenario_index == first for run in failed) and (
+        past := _overload(comparison, first)
+    ):
+        if comparison.solved:
+            headline = f"No run of {_names(comparison, [first])} converged."
+        # Where there is no solution, how each method stopped is beside the point.
+        others = [Finding(note) for note in failed[0].outcome.notes if note != past]
+        return [Finding(headline, "bad"), Finding(why_unsolved(comparison, first)), *others]
+    explanation = [Finding(note) for note in failed[0].outcome.notes]
+    if len(failed) == 1:
         return [Finding(headline, "bad"), Finding(failed[0].outcome.reason), *explanation]
-    share = f"{len(failed)} of {len(comparison.runs)} runs did not converge."
-    findings = [Finding(share if comparison.solved else "No run converged.", "bad")]
+    findings = [Finding(headline, "bad")]
     for run in failed[:MOST_RUNS_NAMED]:
         reason = run.outcome.reason
         findings.append(Finding(f"{run.label}: {reason[:1].lower()}{reason[1:]}"))
@@ -216,7 +251,8 @@ def _network_state(comparison: Comparison) -> list[Finding]:
         more = "1 more scenario has" if unnamed == 1 else f"{unnamed} more scenarios have"
         findings.append(Finding(f"{more} violations or unserved load.", "warn"))
     if not findings and _exact(runs):
-        findings.append(Finding("No limit is violated."))
+        where = "" if len(runs) == len(scenarios) else " where there is a solution"
+        findings.append(Finding(f"No limit is violated{where}."))
     return findings + [
         Finding(f"{run.label}: {note}", "bad") if note.startswith(FALSE_SOLUTION) else Finding(note)
         for run in comparison.solved

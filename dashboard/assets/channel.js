@@ -116,6 +116,7 @@ window.gridlens = window.gridlens || {};
     const address = gridlens.rootPath() + path;
     if (address !== location.pathname) history.replaceState(null, "", address);
     document.body.classList.toggle("is-shared", path.startsWith("s/"));
+    document.querySelector(".banner-shared a").href = gridlens.rootPath() + path.replace(/^s\//, "report/");
     if (!areRefusalsNew) return afterDraftIsDrawn().then(() => [study, no_update, no_update]);
     return [study, isOutlineNew ? study : no_update, reply.refusals];
   };

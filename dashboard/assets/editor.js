@@ -38,8 +38,11 @@ window.gridlens = window.gridlens || {};
     wanted = null;
     if (!node) return;
     api.ensureNodeVisible(node, "middle");
-    // Only cells that have been drawn can flash.
-    setTimeout(() => api.flashCells({ rowNodes: [node], flashDuration: 1500 }), 100);
+    // Only cells that have been drawn can flash, and the row may have been replaced by then.
+    setTimeout(() => {
+      const drawn = api.isDestroyed() ? [] : api.getRenderedNodes();
+      if (drawn.includes(node)) api.flashCells({ rowNodes: [node], flashDuration: 1500 });
+    }, 100);
   };
 
   // `row` counts from 1. "last" is the row being added, so it waits for the table's next change.
@@ -58,6 +61,7 @@ window.gridlens = window.gridlens || {};
   window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions || {}, {
     editorFormat: (params) => unanswered.get(cellKey(params)) ?? format(params.value),
     editorIsChanged: (params) => params.value !== baseValue(params),
+    editorIsAdded: (params) => baseValue(params) === undefined,
     editorIsRefused: (params) => refusalOf(params) !== undefined,
     editorTooltip: (params) => {
       if (!params.data) return null;

@@ -20,3 +20,8 @@ gridlens.shapeOf = (study, old) => {
   const shape = JSON.stringify([study.case, study.methods, edits]);
   return shape === old ? dash_clientside.no_update : shape;
 };
+
+// The tabs share one scrolling panel, and each must open at its headline.
+document.addEventListener("click", (event) => {
+  if (event.target.closest?.('.bar [role="tab"]')) document.getElementById("view").scrollTop = 0;
+});

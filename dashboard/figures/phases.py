@@ -138,12 +138,23 @@ def _on_phase(run: Run, quantity: Quantity, phase: str) -> pd.DataFrame:
         table, found = outcome.buses[["bus"]], outcome.phase_voltages
         positions = pd.Index(table["bus"]).get_indexer(pd.Index(found["bus"]))
     else:
-        table, found = outcome.branches[["from_bus", "to_bus"]], outcome.branch_phases
+        table, found = _branch_ends(run), outcome.branch_phases
         positions = found["row"].to_numpy() - 1
     is_wanted = (found["phase"] == phase).to_numpy()
     values = np.full(len(table), np.nan)
     values[positions[is_wanted]] = found[quantity.column].to_numpy()[is_wanted]
     return table.assign(**{quantity.column: values})
+
+
+def _branch_ends(run: Run) -> pd.DataFrame:
+    """The units of a transformer bank join the same buses, so their phases tell them apart."""
+    ends, branches = run.outcome.branches[["from_bus", "to_bus"]], run.case.branches
+    units = ends[branches.is_transformer]
+    in_bank = units.index[units.duplicated(keep=False)]
+    phases = pd.Series(branches["phases"], ends.index)[in_bank]
+    return ends.assign(
+        to_bus=ends["to_bus"].astype(str) + (" " + phases).reindex(ends.index, fill_value="")
+    )
 
 
 def _along_branches(

@@ -124,6 +124,9 @@ def element_figure(
         showlegend=not is_buses and len(runs) <= MOST_IN_LEGEND,
         bargap=0.25,
     )
+    if traces[0]["type"] == "scatter" and not is_buses:
+        # A key's thick line has room for one dash only, and a gap after it.
+        layout["legend"]["itemsizing"] = "trace"
     if is_ranked:
         kind = "buses" if is_buses else "branches"
         layout["xaxis"]["title"]["text"] = f"The {len(labels)} largest of {count:,} {kind}"

@@ -25,7 +25,10 @@ class Addition:
 
     @property
     def fields(self) -> tuple[str, ...]:
-        return self.required + self.optional
+        names = self.required + self.optional
+        # R comes before X, as in an impedance, even where only X is needed.
+        leading = [name for name in ("from_bus", "to_bus", "r_pu") if name in names]
+        return tuple(dict.fromkeys((*leading, *names)))
 
 
 _BALANCED_ADDITIONS = {
@@ -138,6 +141,8 @@ def _read_form(
             faults[name] = f"this case already has a bus {quoted(values[name])}"
         elif not exists and addition.table != "buses":
             faults[name] = f"this case has no bus {quoted(values[name])}"
+            if isinstance(case, Case):
+                faults[name] += "; to make one, choose Bus above"
     return values, faults
 
 

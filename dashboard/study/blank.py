@@ -1,5 +1,7 @@
 """The smallest case there is, to be built up in the tables."""
 
+from dashboard.study.cell_edits import Edits
+from dashboard.study.model import Study
 from engine import Case
 from engine.model.grid import About
 
@@ -9,3 +11,8 @@ BLANK_CASE = Case(
     buses=[{"bus": 1, "type": "slack", "base_kv": 132.0}],
     generators=[{"bus": 1}],
 )
+
+
+def starting_edits(study: Study) -> Edits:
+    """What a further scenario starts from. On the blank case, the baseline is the network."""
+    return study.scenarios[study.baseline].edits if study.case == BLANK_CASE.name else ()

@@ -10,6 +10,7 @@ from engine.model.edits import Value
 _GROUPED_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d+)?")
+_COMPLEX = re.compile(r"[\d., +-]*j[\d., ]*")
 
 
 def parse_typed(typed: Value, column: Column, units: Units) -> Value:
@@ -32,6 +33,8 @@ def parse_typed(typed: Value, column: Column, units: Units) -> Value:
 
 def _plain_number(typed: str) -> str:
     text = typed.strip().replace("−", "-")
+    if _COMPLEX.fullmatch(text) and any(map(str.isdigit, text)):
+        raise ValueError(f"{quoted(text)} is complex; type each part by itself, without the j")
     if _GROUPED_OR_DECIMAL.fullmatch(text):
         either = f"{text.replace(',', '')} or {text.replace(',', '.')}"
         raise ValueError(f"{quoted(text)} could mean {either}; type one of those")

@@ -61,7 +61,7 @@ def layout(study: Study, services: Services) -> Component:
     page = dmc.Tabs(
         [
             shell.layout(study, [services.cases.base(study)], services.settings),
-            html.Div(_SHARED, className="banner banner-shared"),
+            html.Div([_SHARED, " ", html.A("Read the report")], className="banner banner-shared"),
             html.Div(className="banner banner-problem", role="alert"),
             html.Nav([scenarios.layout(), tabs], className="bar"),
             files.summary_strip(),

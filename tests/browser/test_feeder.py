@@ -26,6 +26,7 @@ def test_an_edit_to_one_phase_moves_the_voltage_of_each(visitor):
     pick(browser, "case", "IEEE 13-node feeder")
     eventually(lambda: shows_voltages(browser, BEFORE_PU))
     browser.wait_for_text_to_equal(cell(ROW, "phase"), "a")
+    assert len(browser.find_elements(".feeder-options .balanced-option")) == 3
 
     type_in_cell(browser, ROW, "p_mw", "285")
 

@@ -49,6 +49,8 @@ def test_a_link_shows_the_same_figures_after_a_restart_without_the_cache(visitor
 
         reader = visitor(url=link)
         shows(reader, "shared study", ".banner-shared")
+        report_link = reader.find_element(".banner-shared a").get_attribute("href")
+        assert report_link == link.replace("/s/", "/report/")
 
         def is_the_same(browser):
             assert figures(browser) == seen

@@ -4,10 +4,11 @@ from hypothesis import strategies as st
 
 import engine
 from dashboard.study.actions import Context, apply_actions
+from dashboard.study.blank import BLANK_CASE
 from dashboard.study.model import Study
 from engine.model.edits import ScaleLoads, SetCell, apply_edits
 
-CASES = {name: engine.load_case(name) for name in ("ieee30", "radial33")}
+CASES = {name: engine.load_case(name) for name in ("ieee30", "radial33")} | {"blank": BLANK_CASE}
 
 
 def act(*actions, study=None):

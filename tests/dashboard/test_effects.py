@@ -52,7 +52,8 @@ def test_a_bus_that_goes_dark_has_not_cleared_its_violation():
     scenarios = [scenario(scaled(2)), scenario(scaled(2), opened(17), name="Cut")]
     [cut] = scenario_effects(compare(case="radial33", scenarios=scenarios))
     assert "bus 18" not in said(cut).partition("Cleared")[2]
-    assert cut.baseline_note == "The baseline has 1 of these edits too."
+    assert cut.baseline_note == "It shares 1 edit with the baseline."
+    assert cut.edits == ["Line 17–18 opened"]
 
 
 def test_violations_appear_and_clear():
@@ -72,7 +73,7 @@ def test_restoration_is_reported():
 def test_no_answer_says_why():
     scenarios = [scenario(), scenario(scaled(50), name="Huge")]
     [huge] = scenario_effects(compare(scenarios=scenarios, methods=["nr", "dc"]))
-    assert said(huge).startswith("No solution was found. The m")
+    assert said(huge).startswith("No solution was found. The load is more than the network")
     assert huge.loss_change_mw is None
     [base] = scenario_effects(compare(scenarios=scenarios, baseline=1))
     assert said(base).startswith("The baseline has no solution")

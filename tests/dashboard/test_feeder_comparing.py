@@ -94,3 +94,9 @@ def test_everything_is_drawn_with_dead_buses_and_failed_runs(name, methods):
     for table in table_titles(comparison):
         has_rows = "nr" in methods and (name, table) != ("ieee4", "regulators")
         assert bool(result_table(comparison, table)) == has_rows
+
+
+def test_the_units_of_a_regulator_bank_are_named_by_phase():
+    figure = phase_figure(compare(case="ieee13", methods=["nr"]), QUANTITIES["p_from_mw"], LIGHT)
+    names = [name for name in figure["data"][0]["x"] if name.startswith("650–")]
+    assert names == ["650–rg60 a", "650–rg60 b", "650–rg60 c"]

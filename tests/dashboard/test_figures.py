@@ -119,3 +119,8 @@ def test_the_admittance_matrix_balances_the_solved_power(name):
     injected = voltage * np.conj(admittance_matrix(case) @ voltage) * case.base_mva
     assert injected.real == pytest.approx(buses.p_generated_mw - buses.p_load_mw, abs=1e-5)
     assert injected.imag == pytest.approx(buses.q_generated_mvar - buses.q_load_mvar, abs=1e-5)
+
+
+def test_outlined_flows_keep_their_own_dashes_in_the_key():
+    layout = profile(compare(case="ieee118"), "p_from_mw")["layout"]
+    assert layout["legend"]["itemsizing"] == "trace"

@@ -75,7 +75,10 @@ def test_a_generator_at_a_held_bus_shares_its_set_point():
 @pytest.mark.parametrize(
     ("action", "message"),
     [
-        (add("load", bus="99", p_mw="1"), "Bus: this case has no bus “99”."),
+        (
+            add("load", bus="99", p_mw="1"),
+            "Bus: this case has no bus “99”; to make one, choose Bus above.",
+        ),
         (add("load", bus="3", p_mw=""), "P: a value is needed."),
         (add("capacitor", bus="3", b_mvar="-1"), "must be above zero"),
         (add("generator", bus="2", p_mw="1", vm_pu="1"), "already held at 1.045 pu"),

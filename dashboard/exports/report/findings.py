@@ -7,7 +7,7 @@ from dashboard.changes import listed
 from dashboard.exports.overview import key_figures
 from dashboard.runs import Comparison, Run
 from dashboard.units import Units
-from dashboard.verdict import AGREEMENT_PU, Finding, Tone
+from dashboard.verdict import AGREEMENT_PU, Finding, Tone, why_unsolved
 from engine.studies.comparison import largest_voltage_gap_pu
 
 _TROUBLES = {
@@ -32,7 +32,10 @@ def plain_findings(comparison: Comparison, speakers: list[Run]) -> list[Finding]
     runs = {run.scenario_index: run for run in speakers}
     findings = _least_losses(comparison, speakers)
     for index, scenario in enumerate(study.scenarios):
-        text, tone = _state(runs.get(index), runs.get(study.baseline), units)
+        if index in runs:
+            text, tone = _state(runs[index], runs.get(study.baseline), units)
+        else:
+            text, tone = f"No solution was found. {why_unsolved(comparison, index)}", "bad"
         findings.append(Standing(text, tone, scenario.name))
     return findings + _doubts(comparison, speakers)
 
@@ -54,10 +57,7 @@ def _least_losses(comparison: Comparison, speakers: list[Run]) -> list[Finding]:
     return [Finding(f"{text} ({least}).", "good")]
 
 
-def _state(run: Run | None, baseline: Run | None, units: Units) -> tuple[str, Tone]:
-    if run is None:
-        cause = "The network may be unable to carry this load, or the method may need more steps."
-        return f"No solution was found. {cause}", "bad"
+def _state(run: Run, baseline: Run | None, units: Units) -> tuple[str, Tone]:
     figures, sentences = key_figures(run), []
     if figures.unserved_mw:
         sentences.append(f"{units.power(figures.unserved_mw)} of demand is cut off from supply.")

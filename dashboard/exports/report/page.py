@@ -26,6 +26,7 @@ from dashboard.exports.report.violations import worst_breaches
 from dashboard.figures.style import LIGHT, run_style
 from dashboard.glossary import TERMS
 from dashboard.runs import Comparison
+from dashboard.study.blank import BLANK_CASE
 from dashboard.verdict import Finding, verdict
 
 MOST_EDITS = 12
@@ -80,6 +81,8 @@ def report_html(comparison: Comparison) -> str:
 def _introduction(comparison: Comparison) -> str:
     study, about = comparison.study, comparison.base.about
     network = f"Network: {about.title or about.name}."
+    if study.case == BLANK_CASE.name:
+        network = "Network: typed in for this study."
     if len(study.scenarios) == 1:
         return network
     baseline = study.scenarios[study.baseline].name

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from dashboard.study.actions.action import Action, Context
 from dashboard.study.additions import add_element
+from dashboard.study.blank import starting_edits
 from dashboard.study.cell_edits import TypedCell, scale_all_loads, set_cells
 from dashboard.study.model import MAX_EDITS, Study
 from dashboard.study.reverting import revert_edit
@@ -84,7 +85,7 @@ class RevertEdit(Action):
 
 class ResetScenario(Action):
     def apply(self, study: Study, context: Context) -> Study:
-        return study.with_edits(())
+        return study.with_edits(() if study.active == study.baseline else starting_edits(study))
 
 
 ACTIONS: dict[str, type[Action]] = {

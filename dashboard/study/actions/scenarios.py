@@ -5,6 +5,7 @@ from itertools import count
 from pydantic import Field
 
 from dashboard.study.actions.action import Action, Context
+from dashboard.study.blank import starting_edits
 from dashboard.study.model import MAX_NAME_LENGTH, MAX_SCENARIOS, Scenario, Study
 from engine import CaseError
 from engine.model.columns import quoted
@@ -18,12 +19,10 @@ class PickScenario(Action):
 
 
 class AddScenario(Action):
-    """A scenario with no edits."""
-
     def apply(self, study: Study, context: Context) -> Study:
         names = (f"Scenario {number}" for number in count(len(study.scenarios) + 1))
         name = next(name for name in names if not is_taken(study, name))
-        return appended(study, Scenario(name=name))
+        return appended(study, Scenario(name=name, edits=starting_edits(study)))
 
 
 class DuplicateScenario(Action):

@@ -32,7 +32,7 @@ def effects_card(comparison: Comparison, theme: Theme, headline: Component) -> C
 
 
 def _row(effects: Effects, colour: str) -> Component:
-    edits = effects.edits or ["No edits"]
+    edits = effects.edits or ["No edits of its own" if effects.baseline_note else "No edits"]
     if len(edits) > MOST_EDITS_SHOWN:
         named = MOST_EDITS_SHOWN - 1
         edits = [*edits[:named], f"and {len(edits) - named:,} more edits"]

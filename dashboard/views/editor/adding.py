@@ -47,10 +47,11 @@ def register(app: Dash, services: Services) -> None:
         prevent_initial_call=True,
     )
     def open_form(_: int, table: str, data: dict[str, Any]) -> tuple[bool, Any, str | None]:
-        additions = additions_for(services.cases.base(Study.parse(data)))
+        study = Study.parse(data)
+        case = services.cases.edited(study, study.scenario)
+        additions = additions_for(case)
         choices = [{"value": element, "label": element.capitalize()} for element in additions]
-        fitting = (element for element, addition in additions.items() if addition.table == table)
-        return True, choices, next(fitting, next(iter(additions), None))
+        return True, choices, first_offered(case, table)
 
     @app.callback(
         Output(ids.FORM, "children"),
@@ -64,6 +65,13 @@ def register(app: Dash, services: Services) -> None:
         if (addition := additions_for(base).get(element)) is None:
             raise CaseError("This case has no such kind of element.")
         return _form(base, element, addition), ""
+
+
+def first_offered(case: AnyCase, table: str) -> str:
+    """What the open table holds; but a network of one bus needs another first."""
+    additions, wanted = additions_for(case), "buses" if len(case.buses) == 1 else table
+    fitting = (element for element, addition in additions.items() if addition.table == wanted)
+    return next(fitting, next(iter(additions)))
 
 
 def _form(case: AnyCase, element: str, addition: Addition) -> Component:

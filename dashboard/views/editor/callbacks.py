@@ -6,6 +6,7 @@ import numpy as np
 from dash import Dash, Input, Output, State, html, no_update, set_props
 
 from dashboard.services import Services
+from dashboard.study.blank import BLANK_CASE
 from dashboard.study.model import Study
 from dashboard.units import Units
 from dashboard.views.channel import bind
@@ -109,5 +110,7 @@ def _about(case: AnyCase) -> list[Any]:
     about = case.about
     kind = "three-phase" if isinstance(case, Feeder) else f"{case.base_mva:g} MVA base"
     sizes = f"{len(case.buses):,} {'bus' if len(case.buses) == 1 else 'buses'}, {kind}"
+    if case is BLANK_CASE:
+        sizes = kind  # its buses are the scenario's
     words = (about.description, about.source and f"Source: {about.source}", about.terms)
     return [html.Summary(f"About {case.title}: {sizes}"), *(html.P(text) for text in words if text)]

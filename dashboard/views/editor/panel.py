@@ -92,6 +92,7 @@ def _grid() -> Component:
             "tooltipValueGetter": {"function": "editorTooltip(params)"},
             "cellClassRules": {
                 "cell-changed": "editorIsChanged(params)",
+                "cell-added": "editorIsAdded(params)",
                 "cell-refused": "editorIsRefused(params)",
             },
         },
@@ -102,7 +103,7 @@ def _grid() -> Component:
             suppressScrollOnNewData=True,
             selectionColumnDef={"pinned": "left", "width": 36, "maxWidth": 36},
             tooltipShowDelay=300,
-            localeText={"noRowsToShow": "This case has none."},
+            localeText={"noRowsToShow": "There are none."},
         ),
         style={"height": "100%"},
     )

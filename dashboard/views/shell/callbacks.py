@@ -11,6 +11,7 @@ from dashboard.views.channel import bind
 from dashboard.views.ids import OUTLINE, STUDY, THEME
 from dashboard.views.shell import ids
 from dashboard.views.shell.header import case_choices, method_choices
+from engine import Feeder
 
 
 def register(app: Dash, services: Services) -> None:
@@ -39,9 +40,15 @@ def register(app: Dash, services: Services) -> None:
         State(ids.OPEN_CASE, "data"),
     )
 
-    @app.callback(Output(ids.CASE, "data"), Input(ids.OPEN_CASE, "data"))
-    def list_cases(name: str) -> Any:
-        return case_choices(bundled_cases(), name, services.cases.named(name))
+    @app.callback(
+        Output(ids.CASE, "data"),
+        Output(ids.OPTION_FIELDS, "className"),
+        Input(ids.OPEN_CASE, "data"),
+    )
+    def list_cases(name: str) -> tuple[Any, str]:
+        case = services.cases.named(name)
+        look = "feeder-options" if isinstance(case, Feeder) else ""
+        return case_choices(bundled_cases(), name, case), look
 
     app.clientside_callback(
         "(study, old) => gridlens.shapeOf(study, old)",

@@ -154,6 +154,7 @@ def _options(study: Study) -> Component:
             ),
             label="Start",
             description="Flat: 1 pu. Stored: the case's own voltages. Smart: a linear estimate.",
+            className="balanced-option",
         ),
         dmc.NumberInput(
             id=ids.ACCELERATION,
@@ -163,6 +164,7 @@ def _options(study: Study) -> Component:
             min=0.1,
             max=1.9,
             step=0.1,
+            className="balanced-option",
             debounce=500,
         ),
         dmc.Switch(
@@ -170,13 +172,15 @@ def _options(study: Study) -> Component:
             label="Enforce reactive limits",
             description="A generator at its limit stops holding its voltage.",
             checked=options.q_limits,
+            className="balanced-option",
         ),
     ]
     button = dmc.Button(
         html.Span("Options"), id=ids.OPTIONS, variant="default", leftSection=icon("sliders")
     )
+    stack = dmc.Stack(fields, id=ids.OPTION_FIELDS, gap="sm")
     return dmc.Popover(
-        [dmc.PopoverTarget(button), dmc.PopoverDropdown(dmc.Stack(fields, gap="sm"))],
+        [dmc.PopoverTarget(button), dmc.PopoverDropdown(stack)],
         width=340,
         position="bottom-end",
         shadow="md",

@@ -1,6 +1,7 @@
 CASE = "case"
 METHODS = "methods"
 OPTIONS = "options"
+OPTION_FIELDS = "option-fields"
 TOLERANCE = "tolerance"
 MAX_ITERATIONS = "max-iterations"
 START = "start"
