@@ -115,6 +115,7 @@ window.gridlens = window.gridlens || {};
     const path = paths.get(study.id) ?? "";
     const address = gridlens.rootPath() + path;
     if (address !== location.pathname) history.replaceState(null, "", address);
+    document.body.classList.add("is-opened");
     document.body.classList.toggle("is-shared", path.startsWith("s/"));
     document.querySelector(".banner-shared a").href = gridlens.rootPath() + path.replace(/^s\//, "report/");
     if (!areRefusalsNew) return afterDraftIsDrawn().then(() => [study, no_update, no_update]);

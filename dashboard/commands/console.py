@@ -45,7 +45,7 @@ class _Notice(event.Listener):
     def on_start(self, _: event.Event) -> None:
         if not self.is_given:
             self.is_given = True
-            tell("Compiling the solvers for this machine. Later runs skip this step.")
+            tell("Compiling the solvers, which can take a minute or two. Later runs skip this.")
 
     def on_end(self, _: event.Event) -> None:
         """Numba requires both hooks."""
