@@ -20,11 +20,21 @@ def main() -> None:
     python = str(arguments.folder / ("Scripts" if os.name == "nt" else "bin") / "python")
     if not _succeeds(python, "-m", "pip", "--version"):
         _create(arguments.folder)
-    print(f"Installing GridLens in {arguments.folder}. This takes a minute or two.", flush=True)
+    print(f"Installing GridLens in {arguments.folder}. This can take a minute or two.", flush=True)
     project = f".[{arguments.extra}]" if arguments.extra else "."
     pins = [] if arguments.unpinned else ["--constraint", "constraints.txt"]
     pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    sys.exit(subprocess.run([*pip, *pins, "--editable", project]).returncode)
+    wanted = [*pins, "--editable", project]
+    # uv is several times quicker, but knows nothing of pip's own index or proxy.
+    uv = [python, "-m", "uv", "pip", "install", "--quiet", "--compile-bytecode", "--python", python]
+    if _pip_is_rerouted(python) or not (_succeeds(*pip, *pins, "uv") and _succeeds(*uv, *wanted)):
+        sys.exit(subprocess.run([*pip, *wanted]).returncode)
+
+
+def _pip_is_rerouted(python: str) -> bool:
+    listing = [python, "-m", "pip", "config", "list"]
+    settings = subprocess.run(listing, capture_output=True, text=True).stdout
+    return any(f".{name}=" in settings for name in ("index-url", "no-index", "proxy"))
 
 
 def _create(folder: Path) -> None:

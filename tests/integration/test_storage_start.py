@@ -65,7 +65,7 @@ def test_an_unusable_url_is_explained_without_its_password(tmp_path, monkeypatch
 
 def test_a_missing_driver_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
-    with pytest.raises(SettingsError, match=r"gridlens\[deploy\]"):
+    with pytest.raises(SettingsError, match=r'pip install "psycopg\[binary\]"'):
         Services(Settings(tmp_path, database_url=f"postgres://127.0.0.1:{free_port()}/studies"))
 
 
