@@ -32,6 +32,9 @@ _CHROME_FLAGS = (
     "--disable-component-update",
     "--disable-sync",
     "--disable-dev-shm-usage",
+    # These keep compiled scripts from one page to the next, and start no address bar.
+    "--process-per-site",
+    "--disable-features=BackForwardCache,WebUIOmniboxPopup,WebUIOmniboxAimPopup",
 )
 # A developer's own settings must not point the tests at real data.
 _SETTINGS = ("PORT", "DATABASE_URL", "REDIS_URL", "GRIDLENS_")

@@ -47,21 +47,24 @@ def test_a_link_shows_the_same_figures_after_a_restart_without_the_cache(visitor
         shutil.rmtree(server.data_dir / "cache")
         server.start()
 
-        reader = visitor(url=link)
-        shows(reader, "shared study", ".banner-shared")
-        report_link = reader.find_element(".banner-shared a").get_attribute("href")
-        assert report_link == link.replace("/s/", "/report/")
-
         def is_the_same(browser):
             assert figures(browser) == seen
 
+        author.driver.refresh()
+        eventually(lambda: is_the_same(author))
+        assert author.console_errors() == []
+
+        reader = author  # a second browser would take long to start
+        reader.forget()
+        reader.server_url = link
+        shows(reader, "shared study", ".banner-shared")
+        report_link = reader.find_element(".banner-shared a").get_attribute("href")
+        assert report_link == link.replace("/s/", "/report/")
         eventually(lambda: is_the_same(reader))
         type_in_cell(reader, 1, "p_mw", "0")
         eventually(lambda: reader.driver.current_url.index("/study/"))
         reader.server_url = link
         eventually(lambda: is_the_same(reader))
-        author.driver.refresh()
-        eventually(lambda: is_the_same(author))
 
 
 def test_undo_downloads_uploads_and_the_dark_theme(visitor, tmp_path):
