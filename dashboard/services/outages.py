@@ -1,7 +1,5 @@
 """A study's outage screenings, and a closer look at one outage, through the cache."""
 
-import os
-
 import numpy as np
 
 from dashboard.limits import SCREENING_THREADS
@@ -15,6 +13,7 @@ from engine.model.edits import apply_edits
 from engine.progress import Progress, ignore_progress
 from engine.studies.outages.effects import readings_of
 from engine.studies.outages.outage import Outage as Element
+from engine.studies.outages.screening import core_count
 from engine.studies.outages.separate import solve_carefully, solve_outage, warmed
 
 _LIMIT = ["kind", "side", "row"]
@@ -28,7 +27,7 @@ class Screenings:
         self, study: Study, generators: bool, progress: Progress = ignore_progress
     ) -> list[Ranking]:
         base, q_limits = self._cases.base(study), study.options.q_limits
-        threads = min(SCREENING_THREADS, os.cpu_count() or 1)
+        threads = min(SCREENING_THREADS, core_count())
 
         def screened(index: int, scenario: Scenario) -> Ranking:
             def report(done: float, words: str) -> None:
@@ -59,10 +58,13 @@ class Screenings:
             case = apply_edits(base, scenario.edits)
             apply_edits(case, [outage.edit])  # refuses a row that the case lacks
             element = case.tables[outage.table].element_name(outage.row - 1)
-            lost = Element(outage.table, outage.row - 1)
-            if is_diverged or not (after := solve_outage(warmed(case), lost, q_limits)).converged:
-                return Aftermath(element, converged=False)
-            return _aftermath(element, solve_carefully(case, q_limits), after)
+            if not is_diverged:
+                before = solve_carefully(case, q_limits)
+                lost = Element(outage.table, outage.row - 1)
+                after = solve_outage(warmed(case, before, q_limits), lost, q_limits)
+                if after.converged:
+                    return _aftermath(element, before, after)
+            return Aftermath(element, converged=False)
 
         edits, place = scenario.to_data()["edits"], (outage.table, outage.row)
         content = ["outage", digest_of(base), edits, place, q_limits, is_diverged]

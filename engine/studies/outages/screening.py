@@ -76,7 +76,7 @@ def screen_outages(
     if threads is not None and not (is_count and 1 <= threads <= MOST_THREADS):
         raise CaseError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads!r}")
     compile_screening()
-    return _screen(case, threads or _core_count(), generators, q_limits, progress)
+    return _screen(case, threads or core_count(), generators, q_limits, progress)
 
 
 @cache
@@ -103,7 +103,7 @@ def _screen(
 
 def _screen_for(case: AnyCase, base: Result, q_limits: bool) -> tuple[Screen, int]:
     """How to screen this case, and how many outages to take at once."""
-    yardstick, warm_case = yardstick_of(case, base), warmed(case)
+    yardstick, warm_case = yardstick_of(case, base), warmed(case, base, q_limits)
 
     def screen_separately(outages: list[Outage], effects: Array) -> None:
         record(solve_outage(warm_case, outages[0], q_limits), yardstick, effects, 0)
@@ -143,6 +143,6 @@ def _share(
         pool.shutdown(cancel_futures=True)
 
 
-def _core_count() -> int:
+def core_count() -> int:
     allowed = getattr(os, "sched_getaffinity", None)
     return len(allowed(0)) if allowed else os.cpu_count() or 1

@@ -13,14 +13,14 @@ from engine.studies.outages.effects import Yardstick, assess, readings_of
 from engine.studies.outages.outage import TOLERANCE_PU, Outage, without
 
 
-def warmed(case: AnyCase) -> AnyCase:
-    """The case with its own solution as its stored start.
+def warmed(case: AnyCase, base: Result, q_limits: bool) -> AnyCase:
+    """The case, whose result is `base`, with its own solution as its stored start.
 
     That is the solution without reactive limits, from which buses switch as in a separate solve.
     """
     if not isinstance(case, Case):
         return case
-    buses = solve_carefully(case, q_limits=False).buses
+    buses = (solve_carefully(case, q_limits=False) if q_limits else base).buses
     columns = {name: np.nan_to_num(buses[name].to_numpy()) for name in ("vm_pu", "va_deg")}
     return case.with_columns({"buses": columns})
 
