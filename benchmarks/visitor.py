@@ -5,6 +5,7 @@ import secrets
 import time
 import urllib.parse
 import urllib.request
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -104,23 +105,28 @@ class Visitor:
 
     @cached_property
     def _callbacks(self) -> list[Data]:
-        listed = json.loads(self.fetch("_dash-dependencies"))
-        return [callback for callback in listed if not callback["clientside_function"]]
+        listed: list[Data] = json.loads(self.fetch("_dash-dependencies"))
+        return listed
 
     def _post(self, output: str, values: list[Any], query: Data | None = None) -> Data:
-        callback = next(each for each in self._callbacks if output in each["output"])
-        places, count = [*callback["inputs"], *callback["state"]], len(callback["inputs"])
-        given = [place | {"value": value} for place, value in zip(places, values, strict=True)]
-        outputs = [
-            dict(zip(("id", "property"), name.split("."), strict=True))
-            for name in callback["output"].strip(".").split("...")
-        ]
-        body = {
-            "output": callback["output"],
-            "outputs": outputs if len(outputs) > 1 else outputs[0],
-            "inputs": given[:count],
-            "state": given[count:],
-            "changedPropIds": [],
-        }
         path = f"_dash-update-component?{urllib.parse.urlencode(query or {})}"
-        return json.loads(self.fetch(path, body) or "{}")
+        return json.loads(self.fetch(path, callback_body(self._callbacks, output, values)) or "{}")
+
+
+def callback_body(callbacks: list[Data], output: str, values: Sequence[Any]) -> Data:
+    """What the page posts to the server's callback that has this output."""
+    on_server = (each for each in callbacks if not each["clientside_function"])
+    callback = next(each for each in on_server if output in each["output"])
+    places, count = [*callback["inputs"], *callback["state"]], len(callback["inputs"])
+    given = [place | {"value": value} for place, value in zip(places, values, strict=True)]
+    outputs = [
+        dict(zip(("id", "property"), name.split("."), strict=True))
+        for name in callback["output"].strip(".").split("...")
+    ]
+    return {
+        "output": callback["output"],
+        "outputs": outputs if len(outputs) > 1 else outputs[0],
+        "inputs": given[:count],
+        "state": given[count:],
+        "changedPropIds": [],
+    }

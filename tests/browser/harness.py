@@ -40,6 +40,10 @@ _CHROME_FLAGS = (
 _SETTINGS = ("PORT", "DATABASE_URL", "REDIS_URL", "GRIDLENS_")
 
 
+def inherited_environment():
+    return {key: text for key, text in os.environ.items() if not key.startswith(_SETTINGS)}
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -63,12 +67,11 @@ class Server:
         return self._log_path.read_text(errors="replace")
 
     def start(self):
-        inherited = {key: text for key, text in os.environ.items() if not key.startswith(_SETTINGS)}
         with self._log_path.open("ab") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-m", "dashboard.cli", "--port", str(self.port), "--no-browser"],
                 cwd=ROOT,
-                env={**inherited, "PYTHONUNBUFFERED": "1", **self.env},
+                env={**inherited_environment(), "PYTHONUNBUFFERED": "1", **self.env},
                 stdout=log,
                 stderr=subprocess.STDOUT,
             )

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+from benchmarks.visitor import callback_body
 from dashboard.app import create_app
 from dashboard.figures import extremes
 from dashboard.figures.phases import distance_figure, phase_figure
@@ -32,24 +33,7 @@ def large():
 
 def call(client, output, *values, **headers):
     """Post as the page does, to the server's callback that has this output."""
-    callback = next(
-        each
-        for each in client.get("/_dash-dependencies").json
-        if output in each["output"] and not each["clientside_function"]
-    )
-    places = [*callback["inputs"], *callback["state"]]
-    given = [place | {"value": value} for place, value in zip(places, values, strict=True)]
-    outputs = [
-        dict(zip(("id", "property"), name.split("."), strict=True))
-        for name in callback["output"].strip(".").split("...")
-    ]
-    body = {
-        "output": callback["output"],
-        "outputs": outputs if len(outputs) > 1 else outputs[0],
-        "inputs": given[: len(callback["inputs"])],
-        "state": given[len(callback["inputs"]) :],
-        "changedPropIds": [],
-    }
+    body = callback_body(client.get("/_dash-dependencies").json, output, values)
     response = client.post("/_dash-update-component", json=body, headers=headers)
     assert response.status_code == 200
     return len(json.dumps(body)), response

@@ -11,10 +11,9 @@ from pathlib import Path
 import psutil
 
 from benchmarks.visitor import Visitor
-from tests.browser.harness import ROOT, free_port
+from tests.browser.harness import ROOT, free_port, inherited_environment
 
 _START_TIMEOUT_S = 240  # a first start compiles every kernel
-_SETTINGS = ("PORT", "DATABASE_URL", "REDIS_URL", "GRIDLENS_")
 
 
 def wait_until(condition, timeout_s=30):
@@ -33,7 +32,7 @@ class ProcfileProcess:
         self.data_dir, self._log_path, port = folder / "data", folder / "log", free_port()
         self.url = f"http://127.0.0.1:{port}"
         self._env = {
-            **{key: text for key, text in os.environ.items() if not key.startswith(_SETTINGS)},
+            **inherited_environment(),
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
             "PORT": str(port),
             "WEB_CONCURRENCY": "1",
